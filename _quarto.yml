@@ -1,0 +1,35 @@
+project:
+  type: book
+  output-dir: _book
+
+book:
+  title: Scarcity Monitor
+  chapters:
+    - index.qmd
+    - report/market-year.qmd
+    - report/validation.qmd
+    - report/scarcity.qmd
+    - report/viability.qmd
+    - report/sensitivities.qmd
+    - report/earlier-studies.qmd
+    - report/spikes.qmd
+    - report/cross-border.qmd
+    - report/balancing.qmd
+    - report/strike.qmd
+    - report/capacity.qmd
+    - report/designs.qmd
+    - report/assumptions.qmd
+    - report/references.qmd
+  appendices:
+    - report/methods.qmd
+    - report/glossary.qmd
+
+bibliography: report/references.bib
+lang: en-GB
+jupyter: python3
+
+execute:
+  echo: false
+  warning: false
+
+format: html

@@ -1,0 +1,1 @@
+"""The capacity market and its reliability options."""

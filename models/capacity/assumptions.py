@@ -1,0 +1,7 @@
+"""What the capacity market assumes."""
+
+from models.assumptions import Assumptions
+
+
+class CapacityAssumptions(Assumptions):
+    """The `[capacity]` table of an edition."""

@@ -1,0 +1,19 @@
+"""Local time. Every index is UTC at interval start; days, months and hours are Belgian."""
+
+import pandas as pd
+
+TIME_ZONE = "Europe/Brussels"
+
+
+def local(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    return times.tz_convert(TIME_ZONE)
+
+
+def local_days(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The delivery day of each instant, as a midnight without a time zone."""
+    return local(times).tz_localize(None).normalize().rename("day")
+
+
+def local_months(times: pd.DatetimeIndex) -> pd.Index:
+    """The delivery month of each instant, as text such as `2013-01`."""
+    return local(times).tz_localize(None).to_period("M").astype(str).rename("month")

@@ -1,0 +1,1 @@
+"""Price spikes, cross-border capacity and balancing."""

@@ -1,0 +1,1 @@
+"""Unit commitment, dispatch and prices of one bidding zone."""

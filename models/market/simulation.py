@@ -1,0 +1,36 @@
+"""A simulated period as tables: what every later model reads."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Hourly results on a UTC index. Per-resource tables have one column per row of `resources`.
+
+    `resources` is indexed by name and has `kind` (committed, dispatchable, storage or import),
+    `technology` and `fuel` (as in the unit list), `capacity_mw`, `ramp_mw_per_min` and `is_ccgt`.
+
+    `hourly` has `load_mw`, `price_dual_eur_per_mwh`, `price_euphemia_eur_per_mwh`,
+    `price_eur_per_mwh` (whichever of the two the assumptions name), `gas_mw`, `coal_mw`,
+    `pumped_storage_mw`, `pumping_mw`, `unserved_mw`, `spill_mw`, `reserve_shortfall_mw`, and
+    `price_<product>_eur_per_mw_h` for fcr_up, fcr_down, afrr_up, afrr_down and mfrr_up.
+    """
+
+    hourly: pd.DataFrame
+    resources: pd.DataFrame
+    output_mw: pd.DataFrame
+    available_mw: pd.DataFrame  # capacity after outages, whether running or not
+    minimum_mw: pd.DataFrame  # lowest stable output; zero while off and for other kinds
+    on: pd.DataFrame  # always true for kinds that need no commitment
+    marginal_cost_eur_per_mwh: pd.DataFrame  # of the next MWh; for storage, its water value
+    full_load_cost_eur_per_mwh: pd.DataFrame  # marginal cost at full output
+    cost_eur: pd.DataFrame  # fuel, CO2, minimum load and start-ups
+    reserve_up_mw: pd.DataFrame
+    reserve_down_mw: pd.DataFrame
+    reserve_revenue_eur: pd.DataFrame
+    pumping_mw: pd.DataFrame  # storage only
+    stored_mwh: pd.DataFrame  # storage only, at the end of the hour
+    total_cost_eur: float  # with unserved demand, spillage and reserve shortfall at their prices
+    violations: tuple[str, ...]  # what the independent checker found

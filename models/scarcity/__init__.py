@@ -1,0 +1,1 @@
+"""Operating reserve demand curves, their adders, and what they pay."""

@@ -1,0 +1,1 @@
+"""Calibration of the strike price from order books."""

@@ -1,0 +1,1 @@
+"""Readers, validation, downloads and the demo generator."""

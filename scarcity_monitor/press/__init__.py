@@ -1,0 +1,1 @@
+"""From chapters to a site, a PDF and an archive."""

@@ -1,0 +1,1 @@
+"""An edition's inputs and its cached, parallel model runs."""

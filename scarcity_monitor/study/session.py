@@ -1,0 +1,114 @@
+"""The study that a command or a chapter works on."""
+
+import importlib
+import os
+import pkgutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache, wraps
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import ModuleType
+from typing import Any, TypeVar, cast
+
+from scarcity_monitor.edition import Edition
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs.dataset import Dataset, load_dataset
+from scarcity_monitor.inputs.demo import demo_folder
+from scarcity_monitor.inputs.edition_file import read_edition
+from scarcity_monitor.paths import CACHE_VARIABLE, book_folder, cache_folder
+from scarcity_monitor.study import topics
+from scarcity_monitor.study.cache import Cache
+from scarcity_monitor.study.runner import Job, Runner, usable_cores
+
+EDITION_VARIABLE = "SCARCITY_MONITOR_EDITION"
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    edition: Edition
+    dataset: Dataset
+    runner: Runner
+    _memory: dict[Any, Any] = field(default_factory=dict, repr=False)
+
+    def run(self, jobs: Sequence[Job], label: str) -> list[Any]:
+        return self.runner.run(jobs, label)
+
+    def varied(self, changes: dict[str, Any]) -> "Study":
+        """The same data under other assumptions. Unchanged model calls come from the cache."""
+        return Study(self.edition.varied(changes), self.dataset, self.runner)
+
+    def missing(self, need: str) -> list[str]:
+        """The files and columns that the dataset lacks for a section of the report."""
+        needs = {k: v for topic in _topics() for k, v in getattr(topic, "NEEDS", {}).items()}
+        if need not in needs:
+            raise InputError(f"unknown need {need!r}; known: {', '.join(sorted(needs))}")
+        return list(needs[need](self))
+
+    def prepare(self) -> None:
+        """Run every slow model call that the dataset supports."""
+        for topic in _topics():
+            if hasattr(topic, "prepare"):
+                topic.prepare(self)
+
+    def environment(self, scratch: Path) -> dict[str, str]:
+        """Variables under which `current()` gives this study in another process."""
+        path = scratch / "edition.json"
+        path.write_text(self.edition.model_dump_json(), encoding="utf-8")
+        return {EDITION_VARIABLE: str(path), CACHE_VARIABLE: str(self.runner.cache.folder)}
+
+
+def remembered(function: Function) -> Function:
+    """Compute `function(study, *arguments)` once per study."""
+
+    @wraps(function)
+    def recall(study: Study, *arguments: Any) -> Any:
+        key = (function, arguments)
+        if key not in study._memory:
+            study._memory[key] = function(study, *arguments)
+        return study._memory[key]
+
+    return cast(Function, recall)
+
+
+def load_study(edition: Edition, *, cache: Path | None = None, workers: int | None = None) -> Study:
+    folder = cache or cache_folder()
+    dataset = load_dataset(
+        edition.dataset or demo_folder(folder), edition.start, edition.end, edition.data
+    )
+    return Study(edition, dataset, Runner(Cache(folder), workers or usable_cores()))
+
+
+def choose_edition(path: Path | None, data: Path | None) -> Edition:
+    """The edition that a command means: a file, the defaults on a dataset, or the demo."""
+    if path is None and data is None:
+        path = book_folder() / "data" / "demo.toml"
+    edition = read_edition(path) if path else Edition()
+    return edition.varied({"dataset": data.absolute()}) if data else edition
+
+
+@contextmanager
+def open_study(
+    edition: Edition, *, use_cache: bool = True, workers: int | None = None
+) -> Iterator[Study]:
+    """Without `use_cache`, results live in a folder that goes when the block ends."""
+    with TemporaryDirectory(prefix="scarcity-monitor-") as scratch:
+        yield load_study(edition, cache=None if use_cache else Path(scratch), workers=workers)
+
+
+@cache
+def current() -> Study:
+    """The study being rendered. Under a plain `quarto render` it is the demo, unless
+    `SCARCITY_MONITOR_EDITION` names an edition file."""
+    named = os.environ.get(EDITION_VARIABLE)
+    if named and named.endswith(".json"):
+        return load_study(Edition.model_validate_json(Path(named).read_bytes()))
+    return load_study(choose_edition(Path(named) if named else None, None))
+
+
+@cache
+def _topics() -> list[ModuleType]:
+    found = pkgutil.iter_modules(topics.__path__)
+    return [importlib.import_module(f"{topics.__name__}.{module.name}") for module in found]

@@ -1,0 +1,26 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from scarcity_monitor.paths import CACHE_VARIABLE
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real datasets, which are not part of the project."""
+    default = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("SCARCITY_MONITOR_DATA", default))
+    if not folder.is_dir():
+        pytest.skip("real datasets not found; set SCARCITY_MONITOR_DATA to their folder")
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """One cache for the whole run, shared by its workers and apart from the user's."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(CACHE_VARIABLE, str(folder))
+        yield folder
