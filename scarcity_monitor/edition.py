@@ -41,7 +41,7 @@ class Edition(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     format_version: Literal[1] = 1
-    name: str | None = Field(None, pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")
+    name: str | None = Field(default=None, pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")
     title: str = "Scarcity Monitor"
     subtitle: str = "Does the electricity market pay for the capacity that the country needs?"
     dataset: Path | None = None  # none: the synthetic demo dataset
