@@ -1,8 +1,55 @@
-"""The seeded synthetic dataset of the demo edition."""
+"""The seeded synthetic dataset of the demo edition.
 
+`core` writes the files that every dataset has. Each other module here with a
+`write(folder, rng)` then adds its own.
+"""
+
+import hashlib
+import importlib
+import pkgutil
+import shutil
+import zlib
 from pathlib import Path
+
+_SEED = 2025
 
 
 def demo_folder(cache: Path) -> Path:
     """The demo dataset, written below `cache` on first use."""
-    raise NotImplementedError
+    from filelock import FileLock
+
+    home = cache / "demo" / _source_key()
+    folder = home / "demo"
+    if folder.is_dir():
+        return folder
+    home.mkdir(parents=True, exist_ok=True)
+    with FileLock(home / "lock"):
+        if not folder.is_dir():
+            draft = home / "draft"
+            shutil.rmtree(draft, ignore_errors=True)
+            draft.mkdir()
+            _write(draft)
+            draft.rename(folder)
+    return folder
+
+
+def _modules() -> list[str]:
+    names = (found.name for found in pkgutil.iter_modules(__path__))
+    return sorted(names, key=lambda name: (name != "core", name))
+
+
+def _write(folder: Path) -> None:
+    import numpy as np
+
+    for name in _modules():
+        module = importlib.import_module(f"{__name__}.{name}")
+        if hasattr(module, "write"):
+            # A seed per module, so that a change to one leaves the others' files as they were.
+            module.write(folder, np.random.default_rng([_SEED, zlib.crc32(name.encode())]))
+
+
+def _source_key() -> str:
+    from scarcity_monitor.study.fingerprint import _code_digest
+
+    digests = b"".join(_code_digest(f"{__name__}.{name}") for name in _modules())
+    return hashlib.sha256(digests + Path(__file__).read_bytes()).hexdigest()[:16]

@@ -1,0 +1,125 @@
+"""The core files of the demo: series, units, fuels, availability and imbalance of 2025."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from models.clock import TIME_ZONE, local, local_days
+from scarcity_monitor.inputs.demo import fleet, merit_order
+from scarcity_monitor.inputs.demo.weather import drift, smoothed, weather, winter
+
+_DESCRIPTION = """\
+format_version = 1
+title = "Synthetic year at Belgian size"
+synthetic = true
+"""
+_PRICES = [f"price{zone}_eur_per_mwh" for zone in ("", "_fr", "_nl", "_de")]
+_POWERS = [
+    "load",
+    "load_forecast",
+    "nuclear",
+    "gas",
+    "coal",
+    "oil",
+    "pumped_storage",
+    "pumping",
+    "run_of_river",
+    "wind",
+    "wind_forecast",
+    "solar",
+    "solar_forecast",
+    "biomass",
+    "waste",
+    "other",
+    "import_fr",
+    "import_nl",
+    "net_import",
+    "import_capacity",
+]
+_NOMINATED = [
+    f"{kind}_mw"
+    for kind in ["nuclear", "run_of_river", "wind", "solar", "biomass", "waste", "other"]
+]
+
+
+def write(folder: Path, rng: np.random.Generator) -> None:
+    weather_rng, outage_rng, fuel_rng, market_rng, imbalance_rng = rng.spawn(5)
+    times = _year("h")
+    days = local_days(times).unique()
+    units = fleet.units()
+    fuels = fleet.fuels(days, fuel_rng)
+    availability = fleet.availability(units, days, outage_rng)
+    series = _series(weather(times, weather_rng), units, availability, fuels, market_rng)
+    (folder / "dataset.toml").write_bytes(_DESCRIPTION.encode())
+    save(series, folder / "series.csv")
+    save(units, folder / "units.csv", digits=3)
+    save(fuels, folder / "fuels.csv")
+    save(availability, folder / "availability.csv")
+    save(_imbalance(_year("15min"), imbalance_rng), folder / "imbalance.csv", digits=1)
+
+
+def save(table: pd.DataFrame, path: Path, digits: int = 2) -> None:
+    """Write `table`, index first, with the same bytes on every system."""
+    table = table.copy()
+    for name in table.select_dtypes("float"):
+        table[name] = table[name].round(digits) + 0.0  # adding zero turns -0.0 into 0.0
+    if isinstance(table.index, pd.DatetimeIndex) and table.index.tz is not None:
+        instants = table.index.tz_convert(None).to_numpy()
+        table.index = pd.Index(np.datetime_as_string(instants, "s", "UTC"), name=table.index.name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    table.to_csv(path, lineterminator="\n")
+
+
+def _year(step: str) -> pd.DatetimeIndex:
+    times = pd.date_range("2025-01-01", "2026-01-01", freq=step, tz=TIME_ZONE, inclusive="left")
+    return times.tz_convert("UTC").rename("time")
+
+
+def _series(
+    table: pd.DataFrame,
+    units: pd.DataFrame,
+    availability: pd.DataFrame,
+    fuels: pd.DataFrame,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    times, n = table.index, len(table)
+    share = availability.loc[local_days(times)].set_axis(times)
+    cold = winter(times)
+    reactors_mw = pd.Series(fleet.nuclear_mw(local_days(times)), index=times)
+    table["nuclear_mw"] = reactors_mw.rolling(6, min_periods=1).mean() * (0.985 + 0.012 * cold)
+    table["biomass_mw"] = 120 + 225 * share["Biomass Heather"] + 12 * drift(rng, n, 0.95)
+    table["waste_mw"] = 185 + 12 * drift(rng, n, 0.98)
+    table["other_mw"] = 480 + 60 * cold + 45 * drift(rng, n, 0.98)
+    chp = units[(units.technology == "chp") & (units.fuel == "gas")]
+    chp_mw = share[chp.index] @ chp.capacity_mw * (0.76 + 0.1 * cold + 0.02 * drift(rng, n, 0.95))
+
+    need_mw = table.load_mw - table[_NOMINATED].sum(axis=1) - chp_mw
+    storage_mw = merit_order.storage_mw(need_mw, units, share)
+    table = table.join(merit_order.clear(need_mw - storage_mw, units, share, fuels, rng))
+    table["gas_mw"] += chp_mw
+    table["pumped_storage_mw"] = storage_mw.clip(lower=0)
+    table["pumping_mw"] = (-storage_mw).clip(lower=0)
+
+    # Imports close the balance after rounding, so the published columns add up exactly.
+    table = table.round({f"{name}_mw": 0 for name in _POWERS})
+    output_mw = table[[*_NOMINATED, "gas_mw", "coal_mw", "oil_mw", "pumped_storage_mw"]].sum(axis=1)
+    table["net_import_mw"] = table.load_mw + table.pumping_mw - output_mw
+    table["import_nl_mw"] = table.net_import_mw - table.import_fr_mw
+    spare_mw = table.import_capacity_mw - table.net_import_mw
+    rounding_mw = spare_mw.where(spare_mw < 6, 0)  # keeps imports exactly at a binding limit
+    table["other_mw"] -= rounding_mw
+    table[["net_import_mw", "import_nl_mw"]] += rounding_mw.to_numpy()[:, None]
+    return table[_PRICES + [f"{name}_mw" for name in _POWERS]]
+
+
+def _imbalance(times: pd.DatetimeIndex, rng: np.random.Generator) -> pd.DataFrame:
+    """Persistent and fat-tailed, and wider in winter and while demand ramps."""
+    hour = local(times).hour.to_numpy() + local(times).minute.to_numpy() / 60
+    ramping = np.exp(-(((hour - 8) / 2.5) ** 2)) + 0.8 * np.exp(-(((hour - 18) / 2.5) ** 2))
+    deviation_mw = (128 + 48 * ramping) * (1 + 0.12 * winter(times))
+    freedom = 5
+    shocks = rng.standard_t(freedom, len(times)).clip(-8, 8) * ((freedom - 2) / freedom) ** 0.5
+    mean_mw = 22 - 45 * ramping
+    imbalance_mw = mean_mw + deviation_mw * smoothed(shocks, 0.7)
+    return pd.DataFrame({"system_imbalance_mw": imbalance_mw}, index=times)
