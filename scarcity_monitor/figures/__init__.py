@@ -1,0 +1,1 @@
+"""What chapters show: numbers in prose, charts and tables."""

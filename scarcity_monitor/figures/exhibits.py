@@ -1,0 +1,135 @@
+"""Figures and tables. None can exist without a finding, a source and a provenance."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from datetime import date
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from scarcity_monitor.figures import drawing, say
+from scarcity_monitor.figures.payload import PRESS_VARIABLE, pack
+from scarcity_monitor.figures.tidy import flat, plain_rows
+
+if TYPE_CHECKING:
+    from scarcity_monitor.study.session import Study
+
+PROVENANCES = ("observed", "simulated", "published", "illustrative", "synthetic")
+_BLANK = "–"
+
+
+def provenance(study: "Study", *kinds: str) -> str:
+    """The label for numbers of these kinds, which on synthetic data are never called observed."""
+    if study.dataset.synthetic:
+        kinds = tuple("synthetic" if kind in ("observed", "simulated") else kind for kind in kinds)
+    return " and ".join(dict.fromkeys(kinds))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Exhibit:
+    headline: str  # the finding, as a sentence
+    source: str
+    provenance: str
+    note: str = ""
+    confidential: bool = False  # its data are rows of an order book or unit costs
+
+    def __post_init__(self) -> None:
+        if not set(str(self.provenance).split(" and ")) <= set(PROVENANCES):
+            raise ValueError(f"provenance {self.provenance!r} is not {', '.join(PROVENANCES)}")
+        for name in ("headline", "source", "alt"):
+            if not (getattr(self, name, "not needed") or "").strip():
+                raise ValueError(f"an exhibit needs its {name}")
+
+    def record(self) -> dict[str, Any]:
+        """All that the press needs to set this exhibit."""
+        texts = ("headline", "source", "provenance", "note")
+        stated = {name: str(getattr(self, name)) for name in texts}
+        return {**stated, "confidential": bool(self.confidential)}
+
+    def _preview(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.headline}>"
+
+    def _repr_html_(self) -> str:
+        if os.environ.get(PRESS_VARIABLE):
+            return f'<div class="exhibit-record" data-record="{pack(self.record())}"></div>'
+        footer = f"{self.provenance.capitalize()}. Source: {self.source} {self.note}"
+        return (
+            f"<div><p><strong>{escape(self.headline)}</strong></p>{self._preview()}"
+            f"<p><small>{escape(footer)}</small></p></div>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Figure(Exhibit):
+    """An Altair chart, and the tidy frame that is published beside it as CSV."""
+
+    chart: Any
+    data: pd.DataFrame
+    _: KW_ONLY
+    alt: str  # what the chart shows, for a reader who cannot see it
+
+    def record(self) -> dict[str, Any]:
+        return super().record() | {
+            "kind": "figure",
+            "alt": str(self.alt),
+            "spec": drawing.vega_lite(self.chart),
+            "rows": plain_rows(self.data),
+        }
+
+    def _preview(self) -> str:
+        picture = drawing.svg(drawing.vega(drawing.vega_lite(self.chart)))
+        return f'<div role="img" aria-label="{escape(self.alt)}">{picture}</div>'
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    heading: str
+    unit: str = ""
+    digits: int | None = None  # none: text
+
+    def show(self, value: Any) -> str:
+        if pd.isna(value) is True:
+            return _BLANK
+        if isinstance(value, bool | np.bool_):
+            return "yes" if value else "no"
+        if isinstance(value, date):
+            clock = getattr(value, "tzinfo", None)
+            return str(say.hour(value) if clock else say.day(value))
+        if self.digits is None or isinstance(value, str):
+            return str(value)
+        return str(say.number(value, self.digits))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table(Exhibit):
+    """The `columns` of a frame. Only those columns are published."""
+
+    data: pd.DataFrame
+    columns: Sequence[Column]
+
+    def record(self) -> dict[str, Any]:
+        return super().record() | {
+            "kind": "table",
+            "columns": [
+                {"heading": str(c.heading), "unit": str(c.unit), "numeric": c.digits is not None}
+                for c in self.columns
+            ],
+            "cells": self._cells(),
+            "rows": plain_rows(flat(self.data)[[column.key for column in self.columns]]),
+        }
+
+    def _cells(self) -> list[list[str]]:
+        data = flat(self.data)
+        shown = [[column.show(value) for value in data[column.key]] for column in self.columns]
+        return [list(row) for row in zip(*shown, strict=True)]
+
+    def _preview(self) -> str:
+        headings = [f"{c.heading} ({c.unit})" if c.unit else c.heading for c in self.columns]
+        return pd.DataFrame(self._cells(), columns=headings).to_html(index=False, border=0)

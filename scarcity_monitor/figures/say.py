@@ -1,0 +1,156 @@
+"""Numbers, dates and names for prose. Each result is plain text that never becomes markup."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from models.clock import TIME_ZONE
+from scarcity_monitor.figures.payload import pack
+
+NOT_AVAILABLE = "n/a"
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+_SCALES = ((1e9, "billion"), (1e6, "million"))
+
+
+class Words(str):
+    """Text that shows itself as escaped Markdown."""
+
+    def _repr_markdown_(self) -> str:
+        escaped = _PUNCTUATION.sub(r"\\\g<0>", re.sub(r"[\r\n\t]+", " ", self))
+        # Given nothing, Quarto would print the expression itself.
+        return escaped or "[]{.nothing}"
+
+
+class _HeadlineNumber(Words):
+    record: dict[str, Any]
+
+    def _repr_markdown_(self) -> str:
+        shown = super()._repr_markdown_()
+        return f'[{shown}]{{.headline-number data-record="{pack(self.record)}"}}'
+
+
+def text(value: object) -> Words:
+    """Any value as text."""
+    return value if isinstance(value, Words) else Words(value)
+
+
+def number(value: float, digits: int = 0) -> Words:
+    """`1,234.5`, with a true minus sign. A missing value is `n/a`, never zero."""
+    if not _is_number(value):
+        return Words(NOT_AVAILABLE)
+    return Words(f"{round(float(value), digits):z,.{max(digits, 0)}f}".replace("-", "−"))
+
+
+def quantity(value: float, unit: str, digits: int = 0) -> Words:
+    """`12.5 GWh`, kept on one line."""
+    return Words(f"{number(value, digits)}\xa0{unit}" if _is_number(value) else NOT_AVAILABLE)
+
+
+def price(eur_per_mwh: float, digits: int = 1) -> Words:
+    """`45.3 EUR/MWh`."""
+    return quantity(eur_per_mwh, "EUR/MWh", digits)
+
+
+def mw(power_mw: float, digits: int = 0) -> Words:
+    """`1,250 MW`."""
+    return quantity(power_mw, "MW", digits)
+
+
+def euros(amount_eur: float) -> Words:
+    """Three significant figures: `EUR 12.3 million`, `EUR 45,600`, `EUR 7.50`."""
+    if not _is_number(amount_eur):
+        return Words(NOT_AVAILABLE)
+    rounded = float(f"{amount_eur:.3g}")
+    scale, word = next(((s, w) for s, w in _SCALES if abs(rounded) >= s), (1, ""))
+    size = abs(rounded) / scale
+    if word:
+        digits = 2 if size < 10 else 1 if size < 100 else 0
+        return Words(f"EUR\xa0{number(rounded / scale, digits)}\xa0{word}")
+    if 0.005 <= size < 100:
+        return Words(f"EUR\xa0{number(amount_eur, 2)}")
+    return Words(f"EUR\xa0{number(rounded)}")
+
+
+def percent(share: float, digits: int = 0) -> Words:
+    """A share of one as `12%`."""
+    return Words(f"{number(100 * share, digits)}%" if _is_number(share) else NOT_AVAILABLE)
+
+
+def count(how_many: float, noun: str, plural: str | None = None) -> Words:
+    """`1 hour`, `8,760 hours`."""
+    shown = number(how_many)
+    return Words(f"{shown}\xa0{noun if shown == '1' else plural or noun + 's'}")
+
+
+def day(when: date | str) -> Words:
+    """`5 March 2025`. An instant with a time zone gives its Belgian day."""
+    local = _local(when)
+    return Words(f"{local.day}\xa0{local.month_name()} {local.year}")
+
+
+def hour(when: date | str) -> Words:
+    """`18:00 on 5 March 2025`, in Belgian time."""
+    return Words(f"{_local(when):%H:%M} on {day(when)}")
+
+
+def month(when: date | str) -> Words:
+    """`March 2025`, from `2025-03` or a date."""
+    local = _local(when)
+    return Words(f"{local.month_name()} {local.year}")
+
+
+def listing(items: Iterable[object], conjunction: str = "and") -> Words:
+    """`a, b and c`; `none` for no items."""
+    *others, last = [str(item) for item in items] or ["none"]
+    return Words(f"{', '.join(others)} {conjunction} {last}" if others else last)
+
+
+def either(condition: object, yes: str, no: str = "") -> Words:
+    """The wording that the numbers support."""
+    chosen = yes if condition else no
+    if isinstance(chosen, Words):
+        return chosen
+    return Words(re.sub(r"(?<=\w)'(?=\w)", "’", chosen))
+
+
+def headline(
+    key: str,
+    value: float,
+    *,
+    shown: str,
+    label: str,
+    method: str,
+    data: str,
+    inputs: Sequence[str] = (),
+) -> Words:
+    """A number that the manifest records and that links to its method, inputs and data.
+
+    `key` ends in the unit of `value`. `method` labels a section and `data` a figure or table.
+    It counts only as a whole inline expression, since an f-string keeps just the text.
+    """
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", key):
+        raise ValueError(f"the key {key!r} must be lower-case letters, digits and underscores")
+    words = _HeadlineNumber(shown)
+    words.record = {
+        "key": key,
+        "value": float(value) if _is_number(value) else None,
+        "shown": str(shown),
+        "label": str(label),
+        "method": method,
+        "data": data,
+        "inputs": list(inputs),
+    }
+    return words
+
+
+def _is_number(value: float) -> bool:
+    return not pd.isna(value) and math.isfinite(value)
+
+
+def _local(when: date | str) -> pd.Timestamp:
+    instant = when.to_timestamp() if isinstance(when, pd.Period) else pd.Timestamp(when)
+    return instant.tz_convert(TIME_ZONE) if instant.tzinfo else instant
