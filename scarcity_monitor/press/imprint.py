@@ -16,7 +16,7 @@ class Imprint(Assumptions):
     publisher: str = ""
     logo: Path | None = None  # relative to the edition file
     issued: date | None = None  # stated, never read from the clock, so that renders repeat
-    url: str = Field("", pattern=r"^(https?://[^\s<>\"]+)?$")  # where the archive is served
+    url: str = Field(default="", pattern=r"^(https?://[^\s<>\"]+)?$")  # where the archive is served
     contact: str = ""
     licence: str = ""  # the terms on which the report may be reused
 
