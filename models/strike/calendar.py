@@ -1,0 +1,59 @@
+"""The days and hours that count: peak hours of working days from November to March."""
+
+from datetime import date, timedelta
+from functools import cache
+
+import holidays
+import numpy as np
+import pandas as pd
+
+from models.clock import TIME_ZONE, local
+from models.strike.assumptions import StrikeAssumptions
+
+OUTSIDE_WINTER = "outside November to March"
+WEEKEND = "weekend"
+HOLIDAY = "public holiday"
+
+
+def winter_of(day: date) -> str:
+    first_year = day.year if day.month > 6 else day.year - 1
+    return f"{first_year}-{first_year + 1}"
+
+
+def excluded_because(day: date) -> str | None:
+    """The first rule that leaves a delivery day out, or None if it counts."""
+    if 3 < day.month < 11:
+        return OUTSIDE_WINTER
+    if day.weekday() >= 5:
+        return WEEKEND
+    return HOLIDAY if day in _public_holidays(day.year) else None
+
+
+def relevant_days(winter: str) -> list[date]:
+    first = date(int(winter[:4]), 11, 1)
+    days = (first + timedelta(days=n) for n in range(152))
+    return [day for day in days if excluded_because(day) is None]
+
+
+@cache
+def period_starts(day: date, minutes: int) -> pd.DatetimeIndex:
+    """The UTC start of each period of a local day, which has 23, 24 or 25 hours."""
+    start, end = (pd.Timestamp(d, tz=TIME_ZONE) for d in (day, day + timedelta(days=1)))
+    periods = pd.date_range(start, end, freq=f"{minutes}min", inclusive="left", name="time")
+    return periods.tz_convert("UTC")
+
+
+@cache
+def local_hours(day: date, minutes: int) -> np.ndarray:
+    """The hour on the local clock, from 0, in which each period of the day starts."""
+    return local(period_starts(day, minutes)).hour.to_numpy()
+
+
+def in_peak(day: date, minutes: int, rules: StrikeAssumptions) -> np.ndarray:
+    hours = local_hours(day, minutes)
+    return (hours >= rules.peak_start_h) & (hours < rules.peak_end_h)
+
+
+@cache
+def _public_holidays(year: int) -> frozenset[date]:
+    return frozenset(holidays.country_holidays("BE", years=year))

@@ -1,0 +1,115 @@
+"""The elastic volume of many days and exchanges, gathered one file at a time."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.errors import ModelError
+from models.strike.assumptions import StrikeAssumptions
+from models.strike.calendar import excluded_because, in_peak, period_starts, winter_of
+from models.strike.elastic import (
+    Elastic,
+    by_price,
+    elastic_in_blocks,
+    elastic_in_curves,
+    price_cap,
+)
+from models.strike.orders import ALL_EXCHANGES, UNNAMED, Blocks, Curves, Delivery
+
+_GRAIN_MINUTES = 15
+
+
+@dataclass(frozen=True, eq=False)
+class DayVolume:
+    """A relevant day: the hours that its curves cover and the energy at each price."""
+
+    day: date
+    hours: float
+    price: np.ndarray
+    mwh: np.ndarray
+
+
+class Collection:
+    """Keeps only what each day's curves reduce to, so memory hardly grows with the files."""
+
+    def __init__(self, rules: StrikeAssumptions) -> None:
+        self.rules = rules
+        self.curves_of: dict[date, dict[str, Delivery]] = defaultdict(dict)  # by exchange
+        self.blocks_of: dict[date, dict[str, Blocks]] = defaultdict(dict)
+        self.above_cap: set[date] = set()
+        self.audit_mwh: Counter[tuple[str, str, str]] = Counter()  # winter, rule, kind of order
+        self.choices: list[dict[str, Any]] = []
+        self.days: list[DayVolume] = []
+        self._covered: dict[date, np.ndarray] = {}  # by quarter-hour
+        self._elastic: dict[date, list[Elastic]] = defaultdict(list)
+
+    @classmethod
+    def of(cls, orders: Iterable[Curves | Blocks], rules: StrikeAssumptions) -> "Collection":
+        collection = cls(rules)
+        for part in orders:
+            if isinstance(part, Curves):
+                collection._add_curves(part)
+            else:
+                collection._add_blocks(part)
+        for day in sorted({*collection.curves_of, *collection.blocks_of}):
+            collection._close(day)
+        return collection
+
+    def _add_curves(self, curves: Curves) -> None:
+        new = curves.delivery
+        for exchange, old in self.curves_of[new.day].items():
+            if exchange == new.exchange:
+                raise _given_twice("curves", old, new)
+            if ALL_EXCHANGES in (exchange, new.exchange):
+                raise _given_twice("curves", old, new, "one of them combines all exchanges")
+        self.curves_of[new.day][new.exchange] = new
+        if curves.price_high.max(initial=0) > price_cap(new, self.rules):
+            self.above_cap.add(new.day)
+        covered = np.zeros(len(period_starts(new.day, new.minutes)), dtype=bool)
+        covered[curves.covered] = True
+        covered = covered.repeat(new.minutes // _GRAIN_MINUTES)
+        self._covered[new.day] = covered | self._covered.get(new.day, False)
+        self._elastic[new.day].append(elastic_in_curves(curves, self.rules))
+
+    def _add_blocks(self, blocks: Blocks) -> None:
+        new = blocks.delivery
+        for exchange, old in self.blocks_of[new.day].items():
+            if exchange == new.exchange:
+                raise _given_twice("blocks", old.delivery, new)
+            if UNNAMED in (exchange, new.exchange) and set(old.ids) & set(blocks.ids):
+                raise _given_twice("blocks", old.delivery, new, "they share block ids")
+        self.blocks_of[new.day][new.exchange] = blocks
+
+    def _close(self, day: date) -> None:
+        """Add the day's blocks, now that it is known which of its hours have curves."""
+        peak = in_peak(day, _GRAIN_MINUTES, self.rules)
+        covered = self._covered.pop(day, np.zeros_like(peak))
+        parts = self._elastic.pop(day, [])
+        for _, blocks in sorted(self.blocks_of[day].items()):
+            by_period = covered.reshape(-1, blocks.delivery.minutes // _GRAIN_MINUTES).any(axis=1)
+            parts.append(elastic_in_blocks(blocks, by_period, self.rules))
+        for part in parts:
+            self.choices += part.choices
+            for (rule, kind), mwh in part.audit_mwh.items():
+                self.audit_mwh[winter_of(day), rule, kind] += mwh
+        hours = float((covered & peak).sum() * _GRAIN_MINUTES / 60)
+        if hours and excluded_because(day) is None:
+            price = np.concatenate([part.price for part in parts])
+            mwh = np.concatenate([part.mwh for part in parts])
+            self.days.append(DayVolume(day, hours, *by_price(price, mwh)))
+
+    def exclusive_choices(self) -> pd.DataFrame:
+        columns = ["day", "exchange", "group", "candidates", "block_id", "price_eur_per_mwh"]
+        return pd.DataFrame(self.choices, columns=[*columns, "daily_mwh", "peak_mwh", "decided_by"])
+
+
+def _given_twice(kind: str, old: Delivery, new: Delivery, why: str = "") -> ModelError:
+    return ModelError(
+        f"{new.source}: the {kind} of {new.day} are given twice; {old.source} has them too "
+        f"({why or f'both are from {new.exchange}'}). Leave one out"
+    )
