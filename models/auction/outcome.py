@@ -1,0 +1,30 @@
+"""What an auction decided. Tables by period have the index `period`, counted from 1."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    welfare_eur: float  # buyers' bids less sellers' asks over accepted energy
+    gap_eur: float  # no valid outcome has more welfare than `welfare_eur + gap_eur`
+    status: Literal["optimal", "time_limit", "feasible"]
+    congestion_rent_eur: float
+    prices: pd.DataFrame  # EUR/MWh, periods by zones
+    uncapped_prices: pd.DataFrame  # differ only where the grid values a zone beyond a price limit
+    net_positions: pd.DataFrame  # MW, periods by zones, exports positive
+    curtailed_demand: pd.DataFrame  # MW bid at the cap and not served, periods by zones
+    curtailed_supply: pd.DataFrame  # MW offered at the floor and not sold, periods by zones
+    accepted_mw: pd.Series  # for each row of the book's orders
+    # By id: `ratio`, `surplus_eur` (of the whole block at these prices), `paradoxically_rejected`.
+    blocks: pd.DataFrame
+    lines: pd.DataFrame  # `from_zone`, `to_zone`, `period`, `flow_mw`, `shadow_price`
+    lta: pd.DataFrame  # likewise, for the exchanges that rest on long-term rights
+    branches: pd.DataFrame  # `name`, `period`, `flow_mw`, `ram`, `shadow_price`
+    flow_based_share: pd.Series  # by period: the part of each RAM in use beside long-term rights
+
+    @property
+    def paradoxically_rejected(self) -> list[str]:
+        return list(self.blocks.index[self.blocks["paradoxically_rejected"]])
