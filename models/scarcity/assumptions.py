@@ -1,7 +1,104 @@
 """What the scarcity adders assume."""
 
-from models.assumptions import Assumptions
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from models.assumptions import Assumptions, assume
+
+STUDY = "Papavasiliou (2017)"
+Share = Annotated[float, Field(ge=0, le=1)]
+Cost = Annotated[float, Field(ge=0)]
 
 
 class ScarcityAssumptions(Assumptions):
-    """The `[scarcity]` table of an edition."""
+    """The `[scarcity]` table of an edition. None of it changes the day-ahead schedule."""
+
+    voll_eur_per_mwh: float = assume(
+        3000.0, "EUR/MWh", "Value of lost load in the adder", STUDY, gt=0
+    )
+    minimum_reserve_mw: float = assume(
+        0.0, "MW", "Reserve at or below which load counts as lost for certain", ge=0
+    )
+    shortage_statistics: Literal["fitted", "published"] = assume(
+        "fitted",
+        "",
+        "Mean and deviation of the shortage: fitted to the dataset's imbalance where it has "
+        "enough, or always the published table",
+    )
+    shortage_distribution: Literal["normal", "empirical"] = assume(
+        "normal",
+        "",
+        "Shape of the shortage distribution; the empirical one needs an imbalance series",
+        STUDY,
+    )
+    increment_correlation: Share | Literal["proxy"] = assume(
+        1.0,
+        "",
+        "Correlation between the two halves of a quarter-hour's imbalance: 0 is independent, "
+        "1 fully correlated, and proxy takes that of successive quarter-hours",
+        STUDY,
+    )
+    reserve_after_imbalance: bool = assume(
+        True, "", "Price the reserve left after the realised imbalance, not the scheduled reserve"
+    )
+    strategic_reserve_mw: float = assume(
+        0.0, "MW", "Standby capacity outside the market that counts as reserve", ge=0
+    )
+    demand_response_mw: float = assume(
+        0.0, "MW", "Interruptible demand that counts as reserve", ge=0
+    )
+    storage_share: float = assume(
+        1.0,
+        "share",
+        "Part of pumped storage's spare turbining and interruptible pumping that counts as reserve",
+        ge=0,
+        le=1,
+    )
+    storage_sustain_h: float = assume(
+        1.0,
+        "h",
+        "Time for which stored water must sustain spare turbining; 0 ignores the water",
+        ge=0,
+    )
+    count_quick_start: bool = assume(True, "", "Idle quick-start plant counts as reserve")
+    count_imports: bool = assume(False, "", "Unused import capacity counts as reserve")
+    back_propagation: Literal["full", "none"] = assume(
+        "full",
+        "",
+        "The adder is paid on all output (full) or on real-time changes of output only (none)",
+    )
+    spare_capacity_earns: bool = assume(
+        False, "", "Reserve left unused earns the adder too, as output does"
+    )
+    investment_cost_eur_per_mwh: float = assume(
+        5.1, "EUR/MWh", "Investment cost of a CCGT per MW of capacity and hour", STUDY, ge=0
+    )
+    technology_investment_eur_per_mwh: dict[str, Cost] = assume(
+        {"biomass": 27.9, "nuclear": 31.8, "gas": 5.1, "oil": 1.7},
+        "EUR/MWh",
+        "Investment cost per MW and hour of each technology in the missing-money test",
+        STUDY,
+        min_length=1,
+    )
+    technology_marginal_eur_per_mwh: dict[str, float] = assume(
+        {"biomass": 5.6, "nuclear": 7.0, "gas": 50.2, "oil": 156.0},
+        "EUR/MWh",
+        "Marginal cost of each technology in the missing-money test",
+        STUDY,
+    )
+    technology_minimum_load_eur_per_mwh: dict[str, Cost] = assume(
+        {"biomass": 0.0, "nuclear": 0.0, "gas": 20.0, "oil": 20.0},
+        "EUR/MWh",
+        "Minimum-load cost of each technology in the missing-money test",
+        STUDY,
+    )
+
+    @model_validator(mode="after")
+    def _technologies_have_every_cost(self) -> Self:
+        tables = {key: set(value) for key, value in self if key.startswith("technology_")}
+        named = set().union(*tables.values())
+        for key, listed in tables.items():
+            if absent := named - listed:
+                raise ValueError(f"{key} lacks {', '.join(sorted(absent))}")
+        return self

@@ -1,0 +1,57 @@
+"""What counts as reserve: the power that each resource can add or shed within a horizon."""
+
+import pandas as pd
+
+from models.market.simulation import Simulation
+from models.scarcity.assumptions import ScarcityAssumptions
+
+_IDLE_MW = 1e-3
+
+
+def upward_mw(
+    simulation: Simulation, assumptions: ScarcityAssumptions, minutes: float
+) -> pd.DataFrame:
+    """Hours by resources: headroom limited by ramp, and for storage by its water."""
+    headroom = (simulation.available_mw - simulation.output_mw).clip(lower=0)
+    storage = simulation.resources.index[simulation.resources["kind"] == "storage"]
+    pumping = simulation.pumping_mw[storage]
+    if assumptions.storage_sustain_h > 0:
+        # Water pumped during this hour is not there if the pumps stop.
+        water_mwh = (simulation.stored_mwh[storage] - pumping).clip(lower=0)
+        headroom[storage] = headroom[storage].clip(upper=water_mwh / assumptions.storage_sustain_h)
+    headroom[storage] += pumping
+    return _deliverable(headroom, simulation, assumptions, minutes)
+
+
+def downward_mw(
+    simulation: Simulation, assumptions: ScarcityAssumptions, minutes: float
+) -> pd.DataFrame:
+    """Hours by resources: output above the stable minimum, limited by ramp."""
+    room = (simulation.output_mw - simulation.minimum_mw).clip(lower=0)
+    return _deliverable(room, simulation, assumptions, minutes)
+
+
+def outside_market_mw(assumptions: ScarcityAssumptions) -> float:
+    """Reserve that no simulated resource holds: a constant shift of R at both horizons."""
+    return assumptions.strategic_reserve_mw + assumptions.demand_response_mw
+
+
+def reserve_by_source(
+    simulation: Simulation, assumptions: ScarcityAssumptions, minutes: float
+) -> pd.DataFrame:
+    """Scheduled reserve by hour, in MW, with a column for each kind of resource."""
+    spare = upward_mw(simulation, assumptions, minutes)
+    by_kind = spare.T.groupby(simulation.resources["kind"]).sum().T
+    return by_kind.assign(outside_market=outside_market_mw(assumptions))
+
+
+def _deliverable(
+    room_mw: pd.DataFrame, simulation: Simulation, assumptions: ScarcityAssumptions, minutes: float
+) -> pd.DataFrame:
+    resources = simulation.resources
+    shares = {"storage": assumptions.storage_share, "import": float(assumptions.count_imports)}
+    counted = simulation.on * resources["kind"].map(shares).fillna(1.0)
+    if not assumptions.count_quick_start:
+        idle = (simulation.output_mw < _IDLE_MW) & (resources["kind"] == "dispatchable")
+        counted = counted.mask(idle, 0.0)
+    return room_mw.clip(upper=resources["ramp_mw_per_min"] * minutes, axis=1) * counted

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+
+from models.errors import ModelError
+from models.scarcity.adders import compute_adders
+from models.scarcity.assumptions import ScarcityAssumptions
+
+# 150 MW within 7.5 minutes and 300 MW within 15.
+WORKED = {"gas": {"capacity": 1000.0, "ramp": 20.0}}
+
+
+def adder(system, imbalance=None, **changes):
+    result = compute_adders(system, imbalance, ScarcityAssumptions(**changes))
+    return result.intervals["adder_eur_per_mwh"].to_numpy()
+
+
+@pytest.mark.parametrize(("correlation", "fast"), [(0, 156.774), (0.6, 84.707), (1, 57.471)])
+def test_a_schedule_gives_the_worked_adder(simulation, correlation, fast):
+    found = adder(simulation(WORKED), increment_correlation=correlation)
+    assert found == pytest.approx([fast + 57.471], abs=1e-3)
+
+
+def test_the_reserve_left_after_the_imbalance_is_priced(simulation, imbalance):
+    # 250 and 500 MW are scheduled; a shortage of 200 leaves the worked 150 and 300.
+    system = simulation({"gas": {"capacity": 1000.0, "ramp": 500 / 15}})
+    realised = imbalance([200, 0, -100, 600])
+    result = compute_adders(system, realised, ScarcityAssumptions())
+    assert result.intervals["left_fast_mw"].tolist() == pytest.approx([150, 250, 300, -50])
+    assert result.intervals["left_slow_mw"].tolist() == pytest.approx([300, 500, 600, -100])
+    found = result.intervals["adder_eur_per_mwh"]
+    assert found.iloc[[0, 3]].tolist() == pytest.approx([114.943, 2950], abs=1e-3)
+    assert result.hourly["adder_eur_per_mwh"].tolist() == pytest.approx([found.sum() / 4])
+    before = adder(system, realised, reserve_after_imbalance=False)
+    assert before == pytest.approx([found.iloc[1]] * 4)
+
+
+def test_expected_loss_of_load_starts_from_the_schedule(simulation, imbalance):
+    system = simulation(WORKED, hours=2)
+    for realised in (None, imbalance([250] * 8)):
+        result = compute_adders(system, realised, ScarcityAssumptions())
+        assert result.loss_of_load_hours == pytest.approx(2 * 114.943 / 2950, abs=1e-5)
+
+
+def test_unserved_demand_uses_up_the_reserve(simulation):
+    system = simulation({"gas": {}}, price=3000.0, unserved=100.0)
+    assert adder(system) == [0]
+    assert adder(system, voll_eur_per_mwh=8300) == [5300]
+
+
+def test_holes_in_the_imbalance_are_counted_and_taken_as_balanced(simulation, imbalance):
+    result = compute_adders(simulation(WORKED, hours=2), imbalance([90] * 5), ScarcityAssumptions())
+    assert result.unknown_quarter_hours == 3
+    assert result.intervals["shortage_mw"].tolist() == [90] * 5 + [0] * 3
+
+
+def test_imbalance_of_another_year_informs_the_fit_only(simulation, imbalance):
+    earlier = imbalance([100, -100] * 48 * 30, start="2012-01-01 00:00Z")
+    result = compute_adders(simulation(WORKED), earlier, ScarcityAssumptions())
+    assert result.balancing is None
+    assert result.intervals["lolp_slow"].tolist() == pytest.approx([0.00135], rel=0.02)  # 3 sigma
+    published = adder(simulation(WORKED), earlier, shortage_statistics="published")
+    assert published == pytest.approx([114.943], abs=1e-3)
+
+
+def test_the_empirical_tail_prices_what_was_seen(simulation, imbalance):
+    seen = imbalance(([10, -10] * 7 + [-400, 400]) * 6 * 30, start="2012-01-01 00:00Z")
+    found = adder(simulation(WORKED), seen, shortage_distribution="empirical")
+    assert found == pytest.approx([2950 / 16])
+
+
+def test_the_empirical_tail_needs_data(simulation):
+    with pytest.raises(ModelError, match="needs a week or more"):
+        adder(simulation(WORKED), shortage_distribution="empirical")
+
+
+@pytest.mark.parametrize("realised", [True, False])
+@pytest.mark.parametrize(
+    "more", [{"strategic_reserve_mw": 50}, {"demand_response_mw": 50}, {"count_imports": True}]
+)
+def test_the_adder_falls_with_more_reserve(random_system, realised, more):
+    system, imbalance = random_system
+    imbalance = imbalance if realised else None
+    base, slacker = adder(system, imbalance), adder(system, imbalance, **more)
+    assert slacker.mean() < base.mean()
+    # Cheap imports can also lower λ, which raises the adder where LOLP stays at 1.
+    if "count_imports" not in more:
+        assert (slacker <= base).all()
+
+
+@pytest.mark.parametrize("more", [{"voll_eur_per_mwh": 8300}, {"minimum_reserve_mw": 100}])
+def test_the_adder_rises_with_voll_and_the_threshold(random_system, more):
+    base, higher = adder(*random_system), adder(*random_system, **more)
+    assert (higher >= base).all()
+    assert higher.mean() > base.mean()
+
+
+def test_price_and_adder_never_pass_voll(random_system):
+    intervals = compute_adders(*random_system, ScarcityAssumptions()).intervals
+    assert np.isfinite(intervals).all(axis=None)
+    assert (intervals["adder_eur_per_mwh"] >= 0).all()
+    assert (intervals["adder_eur_per_mwh"] + intervals["price_eur_per_mwh"] <= 3000 + 1e-9).all()
