@@ -3,8 +3,10 @@
 import ast
 import dataclasses
 import datetime
+import enum
 import hashlib
 import importlib.metadata
+import importlib.util
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
@@ -17,23 +19,40 @@ from pydantic import BaseModel
 
 _OWN_PACKAGES = ("models", "scarcity_monitor")
 _LIBRARIES = ("highspy", "pyomo", "numpy", "pandas", "scipy")
-_PLAIN = (str, bytes, int, float, np.generic, datetime.date, datetime.timedelta, type(None))
+_PLAIN = (
+    *(str, bytes, int, float, np.generic, datetime.date, datetime.timedelta, enum.Enum),
+    *(type(None), type(pd.NA)),
+)
 _ROOT = Path(__file__).parents[2]
+
+
+class Keyed:
+    """An argument that stands for a value, and whose `key` already covers that value."""
+
+    key: str
 
 
 def fingerprint(function: Callable[..., Any], arguments: tuple[Any, ...]) -> str:
     """Equal only where code, libraries and argument values are equal."""
+    if "<" in function.__qualname__ or not _root(function.__module__):
+        # What it captures, or its source, would be missing from the key.
+        raise TypeError(f"a cached call needs a function of a module, not {function.__qualname__}")
     digest = hashlib.sha256(f"{function.__module__}.{function.__qualname__}".encode())
-    digest.update(_code_digest(function.__module__))
+    digest.update(code_digest(function.__module__))
     for part in _parts(arguments):
         digest.update(len(part).to_bytes(8) + part)
     return digest.hexdigest()
 
 
 def _parts(value: Any) -> Iterator[bytes]:
-    yield type(value).__name__.encode()
+    kind = type(value)
+    yield kind.__name__.encode()
+    if kind.__module__.partition(".")[0] in _OWN_PACKAGES:
+        yield code_digest(kind.__module__)  # an argument's methods are code that the call runs
     if isinstance(value, _PLAIN):
         yield repr(value).encode()
+    elif isinstance(value, Keyed):
+        yield value.key.encode()
     elif isinstance(value, Path):
         # A file counts by its content, so that editing it in place is noticed.
         with value.open("rb") as stream:
@@ -43,8 +62,11 @@ def _parts(value: Any) -> Iterator[bytes]:
     elif isinstance(value, pd.Series):
         yield from _parts((value.name, value.index, value.array))
     elif isinstance(value, pd.Index | pd.api.extensions.ExtensionArray):
-        yield str(value.dtype).encode()
-        yield pd.util.hash_pandas_object(pd.Index(value)).to_numpy().tobytes()
+        yield f"{value.dtype}{getattr(value, 'names', '')}".encode()
+        if str(value.dtype) == "object":
+            yield from _parts(value.tolist())  # pandas would hash 1 and "1" alike
+        else:
+            yield pd.util.hash_pandas_object(pd.Index(value)).to_numpy().tobytes()
     elif isinstance(value, np.ndarray):
         yield f"{value.dtype}{value.shape}".encode()
         yield from _parts(value.tolist()) if value.dtype == object else [value.tobytes()]
@@ -65,32 +87,56 @@ def _parts(value: Any) -> Iterator[bytes]:
 
 
 @cache
-def _code_digest(module: str) -> bytes:
-    """Covers the module and all of ours that it imports, so other edits keep its results."""
+def code_digest(module: str) -> bytes:
+    """Covers the module and what it imports from us or from beside it, and no other edit."""
+    root = _root(module) or _ROOT
     sources: dict[str, str] = {}
     waiting = [module]
     while waiting:
         name = waiting.pop()
-        if name not in sources and (path := _source_file(name)):
-            sources[name] = path.read_text(encoding="utf-8")
-            waiting += _imports(sources[name])
-    versions = [importlib.metadata.version(library) for library in _LIBRARIES]
-    return hashlib.sha256(repr((sorted(sources.items()), versions)).encode()).digest()
+        if name not in sources and (path := _source_file(name, root)):
+            sources[name], imported = _read(path, name)
+            waiting += [*imported, name.rpartition(".")[0]]
+    return hashlib.sha256(repr((sorted(sources.items()), _library_versions())).encode()).digest()
 
 
-def _source_file(module: str) -> Path | None:
-    if module.partition(".")[0] not in _OWN_PACKAGES:
-        origin = getattr(sys.modules.get(module), "__file__", None)
-        return Path(origin) if origin and origin.endswith(".py") else None
-    stem = _ROOT.joinpath(*module.split("."))
+@cache
+def _library_versions() -> list[str]:
+    return [importlib.metadata.version(library) for library in _LIBRARIES]
+
+
+def _loaded_file(module: str) -> Path | None:
+    origin = getattr(sys.modules.get(module), "__file__", None)
+    return Path(origin) if origin and origin.endswith(".py") else None
+
+
+def _root(module: str) -> Path | None:
+    """The folder from which a module is imported."""
+    if module.partition(".")[0] in _OWN_PACKAGES:
+        return _ROOT
+    path = _loaded_file(module)
+    return path and path.parents[module.count(".") + (path.stem == "__init__")]
+
+
+def _source_file(module: str, root: Path) -> Path | None:
+    if module in ("", "__main__"):
+        return _loaded_file(module)
+    stem = (_ROOT if module.partition(".")[0] in _OWN_PACKAGES else root).joinpath(
+        *module.split(".")
+    )
     return next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
 
 
-def _imports(source: str) -> list[str]:
+@cache
+def _read(path: Path, module: str) -> tuple[str, list[str]]:
+    """A module's source and the names that it imports."""
+    source = path.read_text(encoding="utf-8")
+    package = module if path.stem == "__init__" else module.rpartition(".")[0]
     names: list[str] = []
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-    return [name for name in names if name.partition(".")[0] in _OWN_PACKAGES]
+        elif isinstance(node, ast.ImportFrom):
+            origin = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            names += [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
+    return source, names

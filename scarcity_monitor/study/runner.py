@@ -1,31 +1,40 @@
 """Slow model calls: looked up in the cache, otherwise run in parallel and stored."""
 
-import multiprocessing
 import os
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from scarcity_monitor.study.cache import Cache
-from scarcity_monitor.study.fingerprint import fingerprint
+from scarcity_monitor.study.cluster import Cluster
+from scarcity_monitor.study.fingerprint import Keyed, fingerprint
+from scarcity_monitor.study.pools import Failure, Pool, Processes, ThisProcess, report_progress
+
+__all__ = ["Failure", "Job", "Runner", "report_progress", "usable_cores"]
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
-    """A call of a module-level function whose result depends on its arguments alone."""
+class Job(Keyed):
+    """A call of a module-level function whose result depends on its arguments alone.
+
+    An argument that is itself a job stands for its result.
+    """
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
 
     @cached_property
-    def key(self) -> str:
+    def key(self) -> str:  # type: ignore[override]
         return fingerprint(self.function, self.arguments)
 
+    @property
+    def needs(self) -> list["Job"]:
+        return [argument for argument in self.arguments if isinstance(argument, Job)]
+
     def __call__(self) -> Any:
-        return self.function(*self.arguments)
+        return self.function(*(a() if isinstance(a, Job) else a for a in self.arguments))
 
 
 def usable_cores() -> int:
@@ -34,14 +43,12 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def report_progress(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-
-
 @dataclass(frozen=True)
 class Runner:
     cache: Cache
     workers: int = 1
+    scheduler: str | None = None  # a Dask scheduler's address, in place of local workers
+    isolated: bool = False  # use a worker even for one call at a time, so a crash is survived
 
     def run(self, jobs: Sequence[Job], label: str) -> list[Any]:
         """The results in the order of `jobs`. `label` names the work in progress lines."""
@@ -54,22 +61,115 @@ class Runner:
                 missing[job.key] = job
         if missing:
             report_progress(f"{label}: 0/{len(missing)}")
-        for done, (job, result) in enumerate(self._compute(list(missing.values())), start=1):
-            self.cache.store(job.key, result)
-            results[job.key] = result
-            report_progress(f"{label}: {done}/{len(missing)}")
+        calls = sum(len(job.needs) or 1 for job in missing.values())
+        runner = replace(self, workers=max(1, min(self.workers, calls)))
+        with closing(runner.attempt(missing.values())) as outcomes:
+            for done, (job, result) in enumerate(outcomes, start=1):
+                if isinstance(result, Failure):
+                    raise result.error
+                results[job.key] = result
+                report_progress(f"{label}: {done}/{len(missing)}")
         return [results[job.key] for job in jobs]
 
-    def _compute(self, jobs: list[Job]) -> Iterator[tuple[Job, Any]]:
-        if self.workers == 1 or len(jobs) < 2:
-            yield from ((job, job()) for job in jobs)
-            return
-        # Forking would copy the solver's and the chart renderer's threads in a locked state.
-        context = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(min(self.workers, len(jobs)), context)
-        try:
-            futures = {pool.submit(job): job for job in jobs}
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+    def attempt(
+        self, jobs: Iterable[Job], on_computed: Callable[[], None] = lambda: None
+    ) -> Generator[tuple[Job, Any], None, None]:
+        """Each job with its result or `Failure`, as they finish. One failure stops no other job.
+
+        Jobs are drawn only as workers need them, so any number of them fits in memory.
+        """
+        with closing(_Schedule(self.cache, self._pool, on_computed)) as schedule:
+            for job in jobs:
+                try:
+                    result = self.cache.load(job.key)
+                except KeyError:
+                    yield from schedule.add(job)
+                else:
+                    yield job, result
+            yield from schedule.finish()
+
+    def _pool(self) -> Pool:
+        if self.scheduler:
+            return Cluster(self.scheduler)
+        return Processes(self.workers) if self.workers > 1 or self.isolated else ThisProcess()
+
+
+class _Schedule:
+    """Runs each distinct job once, after the jobs that it needs."""
+
+    _BACKLOG = 8  # jobs held for each call that the pool can take
+
+    def __init__(
+        self, cache: Cache, open_pool: Callable[[], Pool], on_computed: Callable[[], None]
+    ) -> None:
+        self._cache, self._open_pool, self._on_computed = cache, open_pool, on_computed
+        self._pool: Pool | None = None
+        self._asked: dict[str, list[Job]] = {}
+        self._waiting: dict[str, Job] = {}
+        self._running: set[str] = set()
+        self._failures: dict[str, Failure] = {}
+
+    def add(self, job: Job) -> Iterator[tuple[Job, Any]]:
+        """Take a job on, and give what finishes until there is room for another."""
+        pool = self._pool = self._pool or self._open_pool()
+        self._asked.setdefault(job.key, []).append(job)
+        self._enqueue(job)
+        yield from self._start_ready(pool)
+        while self._running and (
+            len(self._running) >= pool.capacity()
+            or len(self._waiting) >= self._BACKLOG * pool.capacity()
+        ):
+            yield from self._collect(pool)
+
+    def finish(self) -> Iterator[tuple[Job, Any]]:
+        while self._pool and self._running:
+            yield from self._collect(self._pool)
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
+
+    def _enqueue(self, job: Job) -> None:
+        if not self._is_pending(job):
+            for need in job.needs:
+                if need.key not in self._failures and need.key not in self._cache:
+                    self._enqueue(need)
+            self._waiting[job.key] = job
+
+    def _is_pending(self, job: Job) -> bool:
+        return job.key in self._waiting or job.key in self._running
+
+    def _collect(self, pool: Pool) -> Iterator[tuple[Job, Any]]:
+        key, result = pool.next_done()
+        self._running.remove(key)
+        if not isinstance(result, Failure):
+            self._cache.store(key, result)
+            self._on_computed()
+        yield from self._settle(key, result)
+        yield from self._start_ready(pool)
+
+    def _settle(self, key: str, result: Any) -> Iterator[tuple[Job, Any]]:
+        if isinstance(result, Failure):
+            self._failures[key] = result
+        for job in self._asked.pop(key, []):
+            yield job, result
+
+    def _start_ready(self, pool: Pool) -> Iterator[tuple[Job, Any]]:
+        while len(self._running) < pool.capacity():
+            ready = (j for j in self._waiting.values() if not any(map(self._is_pending, j.needs)))
+            job = next(ready, None)
+            if job is None:
+                return
+            del self._waiting[job.key]
+            if failed := [j.key for j in (job, *job.needs) if j.key in self._failures]:
+                yield from self._settle(job.key, self._failures[failed[0]])
+                continue
+            try:
+                given = [
+                    self._cache.load(a.key) if isinstance(a, Job) else a for a in job.arguments
+                ]
+            except KeyError:
+                self._enqueue(job)  # an entry was damaged or cleared since: compute it again
+            else:
+                pool.submit(job.key, (job.function, tuple(given)))
+                self._running.add(job.key)

@@ -1,4 +1,4 @@
-"""The pages around the published versions. Unlike a version's files, each publication redoes them."""
+"""The pages around the published versions, which each publication writes anew."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
