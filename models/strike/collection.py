@@ -1,6 +1,6 @@
 """The elastic volume of many days and exchanges, gathered one file at a time."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -42,7 +42,8 @@ class Collection:
         self.curves_of: dict[date, dict[str, Delivery]] = defaultdict(dict)  # by exchange
         self.blocks_of: dict[date, dict[str, Blocks]] = defaultdict(dict)
         self.above_cap: set[date] = set()
-        self.audit_mwh: Counter[tuple[str, str, str]] = Counter()  # winter, rule, kind of order
+        # By winter, rule and kind of order.
+        self.audit_mwh: dict[tuple[str, str, str], float] = defaultdict(float)
         self.choices: list[dict[str, Any]] = []
         self.days: list[DayVolume] = []
         self._covered: dict[date, np.ndarray] = {}  # by quarter-hour
@@ -91,12 +92,12 @@ class Collection:
         covered = self._covered.pop(day, np.zeros_like(peak))
         parts = self._elastic.pop(day, [])
         for _, blocks in sorted(self.blocks_of[day].items()):
-            by_period = covered.reshape(-1, blocks.delivery.minutes // _GRAIN_MINUTES).any(axis=1)
+            by_period = covered[:: blocks.delivery.minutes // _GRAIN_MINUTES]
             parts.append(elastic_in_blocks(blocks, by_period, self.rules))
         for part in parts:
             self.choices += part.choices
-            for (rule, kind), mwh in part.audit_mwh.items():
-                self.audit_mwh[winter_of(day), rule, kind] += mwh
+            for (rule, kind), volume in part.audit_mwh.items():
+                self.audit_mwh[winter_of(day), rule, kind] += volume
         hours = float((covered & peak).sum() * _GRAIN_MINUTES / 60)
         if hours and excluded_because(day) is None:
             price = np.concatenate([part.price for part in parts])
