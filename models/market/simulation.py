@@ -1,6 +1,7 @@
 """A simulated period as tables: what every later model reads."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
 
 import pandas as pd
 
@@ -22,7 +23,7 @@ class Simulation:
     resources: pd.DataFrame
     output_mw: pd.DataFrame
     available_mw: pd.DataFrame  # capacity after outages, whether running or not
-    minimum_mw: pd.DataFrame  # lowest stable output; zero while off and for other kinds
+    minimum_mw: pd.DataFrame  # lowest stable output; zero while off, negative for trade
     on: pd.DataFrame  # always true for kinds that need no commitment
     marginal_cost_eur_per_mwh: pd.DataFrame  # of the next MWh; for storage, its water value
     full_load_cost_eur_per_mwh: pd.DataFrame  # marginal cost at full output
@@ -34,3 +35,32 @@ class Simulation:
     stored_mwh: pd.DataFrame  # storage only, at the end of the hour
     total_cost_eur: float  # with unserved demand, spillage and reserve shortfall at their prices
     violations: tuple[str, ...]  # what the independent checker found
+    gap: float = 0.0  # the largest relative gap that a MILP left open
+    bound_eur: float | None = None  # no schedule costs less, where that was proven
+
+
+def join(simulations: Iterable[Simulation]) -> Simulation:
+    """Successive periods as one. A resource has no capacity in a period that lacks it."""
+    parts = list(simulations)
+    listed = pd.concat(part.resources for part in parts)
+    resources = listed[~listed.index.duplicated()].assign(
+        capacity_mw=listed["capacity_mw"].groupby(level=0).max()
+    )
+
+    def stacked(name: str) -> pd.DataFrame:
+        tables = [getattr(part, name) for part in parts]
+        if name not in ("hourly", "pumping_mw", "stored_mwh"):
+            absent = True if name == "on" else 0.0
+            tables = [table.reindex(columns=resources.index, fill_value=absent) for table in tables]
+        return pd.concat(tables)
+
+    names = [f.name for f in fields(Simulation) if f.type is pd.DataFrame and f.name != "resources"]
+    bounds = [part.bound_eur for part in parts if part.bound_eur is not None]
+    return Simulation(
+        resources=resources,
+        total_cost_eur=sum(part.total_cost_eur for part in parts),
+        violations=tuple(fault for part in parts for fault in part.violations),
+        gap=max(part.gap for part in parts),
+        bound_eur=sum(bounds) if len(bounds) == len(parts) else None,
+        **{name: stacked(name) for name in names},
+    )

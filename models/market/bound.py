@@ -1,0 +1,35 @@
+"""A proven lower bound on the cost of any schedule, by Lagrangian relaxation."""
+
+import numpy as np
+
+from models.errors import ModelError
+from models.market.program import Program, Window
+from models.market.system import System
+
+
+def lower_bound_eur(system: System, program: Program, gap: float) -> float:
+    """Price the rows that link days at the whole LP's duals; then each day is its own MILP.
+
+    Any prices of the right sign give a valid bound, and these give at least the LP's.
+    """
+    relaxation = Window.whole(program)
+    if relaxation.solve() is None:
+        raise ModelError("the problem is infeasible, so its cost has no bound")
+    day_of_hour = np.repeat(np.arange(len(system.days)), [len(d) for d in system.days.values()])
+    row_day = day_of_hour[program.row_last_hour]
+    linking = day_of_hour[program.row_first_hour] != row_day
+    duals = relaxation.duals()
+    side = np.where(duals > 0, program.row_lower, program.row_upper)
+    priced = linking & np.isfinite(side)
+    cost = program.cost - np.where(priced, duals, 0.0) @ program.matrix
+    bound_eur = program.offset + float(duals[priced] @ side[priced])
+    daily_gap_eur = gap * abs(relaxation.objective) / len(system.days)
+    for number, name in enumerate(system.days):
+        columns = day_of_hour[program.column_hour] == number
+        day = Window(program, columns, ~linking & (row_day == number), np.zeros_like(cost), cost)
+        day.make_integer(day.binary)
+        day.set_options(mip_rel_gap=0.0, mip_abs_gap=daily_gap_eur)
+        if day.solve() is None:
+            raise ModelError(f"{name}: the day is infeasible, so its cost has no bound")
+        bound_eur += day.proven_bound
+    return max(bound_eur, relaxation.objective)

@@ -1,0 +1,28 @@
+"""Resources with a linear supply function and no commitment, borders among them."""
+
+import pyomo.environ as pyo
+
+from models.market.formulation.terms import Held, Terms, holds
+from models.market.system import System
+
+
+def add_dispatchables(
+    model: pyo.ConcreteModel, system: System, held: dict[str, Held], terms: Terms
+) -> None:
+    """minimum + down reserve <= output <= maximum - up reserve, at the cost of each step."""
+    model.step = pyo.Var(pyo.Any, dense=False)
+    for d, resource in enumerate(system.dispatchables):
+        up_mw, down_mw = held[resource.name]
+        steps = [(width.tolist(), cost.tolist()) for width, cost in resource.segments]
+        minimum_mw, maximum_mw = resource.minimum_mw.tolist(), resource.maximum_mw.tolist()
+        terms.cost_eur.append(float(resource.minimum_cost_eur_per_h.sum()))
+        for t in system.hours:
+            taken = [model.step[d, k, t] for k in range(len(steps))]
+            for step, (width_mw, cost) in zip(taken, steps, strict=True):
+                step.bounds = (0, width_mw[t])
+                terms.cost_eur.append(cost[t] * step)
+            terms.supply_mw[t] += [minimum_mw[t], *taken]
+            if holds(up_mw[t]):
+                terms.require(sum(taken) + up_mw[t] <= maximum_mw[t] - minimum_mw[t])
+            if holds(down_mw[t]):
+                terms.require(sum(taken) - down_mw[t] >= 0)

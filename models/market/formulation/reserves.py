@@ -1,0 +1,60 @@
+"""The system operator buys each reserve product for blocks of hours."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import pyomo.environ as pyo
+
+from models.market.formulation.terms import Held, Terms
+from models.market.system import ReserveProduct, Resource, Storage, System
+
+
+def add_reserves(model: pyo.ConcreteModel, system: System, terms: Terms) -> dict[str, Held]:
+    """Returns what each resource holds, for its own limits to take into account."""
+    products = dict(enumerate(system.reserves))
+    blocks = {block.start: block for block in system.blocks}
+    offers = dict(_offers(system))
+    model.reserve = pyo.Var(list(offers), list(blocks), bounds=lambda _, r, p, b: (0, offers[r, p]))
+    _add_requirement(model, system, terms, offers)
+    if system.same_reserves_throughout:
+        for r, p in offers:
+            for earlier, later in pairwise(blocks):
+                terms.require(model.reserve[r, p, later] == model.reserve[r, p, earlier])
+
+    held = {resource.name: Held([], []) for resource in system.resources}
+    for r, resource in enumerate(system.resources):
+        for upward, hourly in zip((True, False), held[resource.name], strict=True):
+            sold = [p for p in products if (r, p) in offers and products[p].upward == upward]
+            for b, block in blocks.items():
+                hourly += [sum(model.reserve[r, p, b] for p in sold)] * len(block)
+    return held
+
+
+def _offers(system: System) -> Iterator[tuple[tuple[int, int], float]]:
+    """reserve <= minutes x ramp, for each resource and product."""
+    for r, resource in enumerate(system.resources):
+        for p, product in enumerate(system.reserves):
+            if _may_sell(resource, product):
+                yield (r, p), product.minutes * resource.ramp_mw_per_min
+
+
+def _may_sell(resource: Resource, product: ReserveProduct) -> bool:
+    barred = isinstance(resource, Storage) and product.name in resource.barred_reserves
+    return resource.ramp_mw_per_min > 0 and not barred
+
+
+def _add_requirement(
+    model: pyo.ConcreteModel, system: System, terms: Terms, offers: dict[tuple[int, int], float]
+) -> None:
+    """sum of reserve + shortfall = requirement. Its dual is the reserve price of the block."""
+    price = system.reserve_shortfall_eur_per_mw_h
+    blocks = {block.start: block for block in system.blocks}
+    index = [(p, b) for p in range(len(system.reserves)) for b in blocks]
+    model.shortfall = pyo.Var(index, bounds=(0, 0 if price is None else None))
+
+    def requirement(m: pyo.ConcreteModel, p: int, b: int) -> object:
+        bought = sum(m.reserve[r, p, b] for r, offered in offers if offered == p)
+        return bought + m.shortfall[p, b] == system.reserves[p].requirement_mw[blocks[b]].max()
+
+    model.requirement = pyo.Constraint(index, rule=requirement)
+    terms.cost_eur += [(price or 0) * len(blocks[b]) * model.shortfall[p, b] for p, b in index]

@@ -1,0 +1,138 @@
+"""Three ways to choose the commitment. Each returns a value for every column of the program."""
+
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import highspy
+import numpy as np
+
+from models.errors import ModelError
+from models.market.program import Mask, Program, Values, Window
+from models.market.system import System
+
+Method = Literal["rolling", "receding", "direct"]
+_INTEGRAL = 1e-6
+
+
+class Search(NamedTuple):
+    method: Method = "rolling"
+    gap: float = 0.001  # relative, per MILP
+    lookahead_h: int = 24
+    passes: int = 1  # of the receding horizon
+    time_limit_s: float = 600.0  # of the direct MILP
+
+
+class Commitment(NamedTuple):
+    values: Values
+    gap: float  # the largest that any one MILP left open
+    bound_eur: float | None = None  # only the direct MILP proves one
+
+
+def commit(system: System, program: Program, search: Search) -> Commitment:
+    methods = {"rolling": _rolling, "receding": _receding, "direct": _direct}
+    return methods[search.method](system, program, search)
+
+
+def _rolling(system: System, program: Program, search: Search) -> Commitment:
+    """Day by day, looking ahead with fractional commitment. Keep what the LP leaves whole."""
+    if system.same_reserves_throughout:
+        program = _with_reserves_chosen(system, program)
+    values, gap = np.zeros_like(program.cost), 0.0
+    for name, day in system.days.items():
+        # Without the lookahead, a failure is today's own.
+        for stop in (day.stop + search.lookahead_h, day.stop):
+            window = Window.over(program, range(day.start, stop), values)
+            today = window.hour < day.stop
+            if found := _round_off(window, window.binary & today, search.gap):
+                break
+        else:
+            raise _infeasible(name)
+        values[window.columns[today]] = found.values[today]
+        gap = max(gap, found.gap)
+    return Commitment(values, gap)
+
+
+def _round_off(window: Window, binary: Mask, gap: float) -> Commitment | None:
+    relaxed = window.solve()
+    if relaxed is None:
+        return None
+    whole = binary & (np.abs(relaxed - relaxed.round()) < _INTEGRAL)
+    if (whole == binary).all():
+        return Commitment(relaxed, 0.0)
+    window.fix(whole, relaxed.round())
+    if found := _branch(window, binary, gap):
+        return found
+    window.release(whole)
+    return _branch(window, binary, gap)
+
+
+def _branch(window: Window, binary: Mask, gap: float) -> Commitment | None:
+    window.make_integer(binary)
+    window.set_options(mip_rel_gap=gap)
+    values = window.solve()
+    if values is None:
+        return None
+    open_eur = max(window.objective - window.proven_bound, 0.0)
+    values = np.where(binary, values.round(), values)
+    return Commitment(values, open_eur / max(abs(window.objective), 1.0), window.proven_bound)
+
+
+def _with_reserves_chosen(system: System, program: Program) -> Program:
+    """Settle month-long reserves on the whole LP, since the first day alone would choose badly.
+
+    A unit that holds any must run in every hour, so only those that the LP runs throughout may.
+    """
+    if "reserve" not in program.components:
+        return program
+    window = Window.whole(program)
+    values = window.solve()
+    positions, indices = program.components["reserve"]
+    if values is not None:
+        on = program.table("on", values, (len(system.units), len(system.hours)))
+        barred = np.zeros_like(program.binary)
+        barred[positions] = np.isin(indices[:, 0], np.flatnonzero(on.min(axis=1) < 0.5))
+        window.fix(barred, program.lower)
+        if (narrowed := window.solve()) is not None:
+            values = narrowed
+    if values is None:
+        return program  # the rolling days will name the one that fails
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[positions] = upper[positions] = np.where(values[positions] > 1e-6, values[positions], 0)
+    return replace(program, lower=lower, upper=upper)
+
+
+def _receding(system: System, program: Program, search: Search) -> Commitment:
+    """Papavasiliou and Smeers: start with all on, then free today and tomorrow, solve the whole
+    run, and fix today."""
+    window = Window.whole(program)
+    values, gap = program.upper.copy(), 0.0
+    days = list(system.days.items())
+    for _ in range(search.passes):
+        for (name, today), (_, tomorrow) in zip(days, [*days[1:], days[-1]], strict=True):
+            free = window.binary & (window.hour >= today.start) & (window.hour < tomorrow.stop)
+            window.fix(window.binary, values)
+            window.release(free)
+            found = _branch(window, free, search.gap * len(today) / len(system.hours))
+            if found is None:
+                raise ModelError(f"{name}: the receding horizon found no feasible schedule")
+            values, gap = found.values, max(gap, found.gap)
+    return Commitment(values, gap)
+
+
+def _direct(system: System, program: Program, search: Search) -> Commitment:
+    """Branch and bound on the whole run."""
+    window = Window.whole(program)
+    window.set_options(time_limit=search.time_limit_s)
+    if found := _branch(window, window.binary, search.gap):
+        return found
+    if window.highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        raise ModelError(f"the direct MILP found no schedule in {search.time_limit_s:g} s")
+    _rolling(system, program, search)  # raises with the day's name
+    raise _infeasible(next(iter(system.days)))
+
+
+def _infeasible(day: str) -> ModelError:
+    return ModelError(
+        f"{day}: no schedule meets demand and reserves within the units' limits; "
+        "allow spillage and reserve shortfall, or check that day's inputs"
+    )

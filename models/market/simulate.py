@@ -1,0 +1,141 @@
+"""Simulate a month: solve it, check it, price it twice, and tabulate it."""
+
+import numpy as np
+import pandas as pd
+
+from models.market import accounts
+from models.market.assumptions import MarketAssumptions
+from models.market.checker import violations
+from models.market.euphemia import EuphemiaPrices, Table, approximate_prices
+from models.market.methods import Search
+from models.market.month import RESERVE_PRODUCTS, Month, build_system
+from models.market.simulation import Simulation
+from models.market.solve import Solution, solve
+from models.market.system import CommittedUnit, Resource, Storage, System
+
+
+def simulate_month(month: Month, rules: MarketAssumptions) -> Simulation:
+    system, settled = build_system(month, rules)
+    return simulate_system(system, settled, rules)
+
+
+def simulate_system(system: System, settled: pd.DataFrame, rules: MarketAssumptions) -> Simulation:
+    search = Search(
+        rules.method, rules.gap, rules.lookahead_h, rules.receding_passes, rules.time_limit_s
+    )
+    solution = solve(system, search, rules.prove_bound)
+    resources = pd.DataFrame(map(_describe, system.resources)).set_index("resource")
+    arrays = _per_resource(system, solution)
+    tables = {k: pd.DataFrame(v.T, settled.index, resources.index) for k, v in arrays.items()}
+    schedule, stores = solution.schedule, [plant.name for plant in system.storages]
+    pumping = pd.DataFrame(schedule.pumping_mw.T, settled.index, stores)
+    inflow = pumping * [plant.efficiency for plant in system.storages] - tables["output_mw"][stores]
+    euphemia = _euphemia(system, solution, arrays, resources["is_ccgt"].to_numpy(), rules)
+    prices = {"dual": solution.price_eur_per_mwh, "euphemia": euphemia.price_eur_per_mwh}
+    reserve_prices = {p.name: solution.reserve_price_eur_per_mw_h[i] for i, p in enumerate(system.reserves)}
+
+    def output_mw(column: str, value: str) -> pd.Series:
+        return tables["output_mw"].loc[:, resources[column] == value].sum(axis=1)
+
+    hourly = pd.DataFrame(
+        {
+            "price_eur_per_mwh": prices[rules.price_model],
+            **{f"price_{name}_eur_per_mwh": price for name, price in prices.items()},
+            "euphemia_relaxation_eur_per_mwh": euphemia.relaxation_eur_per_mwh,
+            **settled,
+            "gas_mw": output_mw("fuel", "gas") + settled["must_take_mw"],
+            "coal_mw": output_mw("fuel", "coal"),
+            "oil_mw": output_mw("fuel", "oil"),
+            "pumped_storage_mw": output_mw("kind", "storage"),
+            "pumping_mw": pumping.sum(axis=1),
+            "responsive_import_mw": output_mw("technology", "trade"),
+            "emergency_import_mw": output_mw("technology", "emergency"),
+            "unserved_mw": schedule.unserved_mw,
+            "spill_mw": schedule.spill_mw,
+            "reserve_shortfall_mw": schedule.reserve_shortfall_mw.sum(axis=0),
+            **{f"price_{p}_eur_per_mw_h": reserve_prices.get(p, 0.0) for p in RESERVE_PRODUCTS},
+        }
+    )
+    return Simulation(
+        hourly=hourly,
+        resources=resources,
+        pumping_mw=pumping,
+        stored_mwh=inflow.cumsum().clip(lower=0),
+        total_cost_eur=schedule.cost_eur,
+        violations=violations(system, schedule),
+        gap=solution.gap,
+        bound_eur=solution.bound_eur,
+        **tables,
+    )
+
+
+def _describe(resource: Resource) -> dict[str, object]:
+    kinds = {CommittedUnit: "committed", Storage: "storage"}
+    other = "import" if resource.fuel == "import" else "dispatchable"
+    return {
+        "resource": resource.name,
+        "kind": kinds.get(type(resource), other),
+        "technology": resource.technology,
+        "fuel": resource.fuel,
+        "capacity_mw": resource.capacity_mw or float(resource.maximum_mw.max()),
+        "ramp_mw_per_min": resource.ramp_mw_per_min,
+        "is_ccgt": isinstance(resource, CommittedUnit) and resource.technology == "ccgt",
+    }
+
+
+def _per_resource(system: System, solution: Solution) -> dict[str, Table]:
+    schedule = solution.schedule
+    output = schedule.output_mw
+    on = np.ones_like(output, dtype=bool)
+    on[: len(system.units)] = schedule.on
+    minimum, cost, marginal, full_load = (np.zeros_like(output) for _ in range(4))
+    for r, resource in enumerate(system.resources):
+        if isinstance(resource, Storage):
+            marginal[r] = full_load[r] = solution.water_value_eur_per_mwh[r - len(output)]
+            continue
+        assert isinstance(resource, accounts.Thermal)
+        minimum[r] = resource.minimum_mw * on[r]
+        cost[r] = accounts.hourly_cost_eur(resource, on[r], output[r])
+        marginal[r] = accounts.next_mwh_cost(resource, output[r])
+        full_load[r] = resource.segments[-1].cost_eur_per_mwh
+    upward = np.array([product.upward for product in system.reserves], dtype=bool)
+    return {
+        "output_mw": output,
+        "available_mw": np.array([resource.maximum_mw for resource in system.resources]),
+        "minimum_mw": minimum,
+        "on": on,
+        "marginal_cost_eur_per_mwh": marginal,
+        "full_load_cost_eur_per_mwh": full_load,
+        "cost_eur": cost,
+        "reserve_up_mw": schedule.reserve_mw[:, upward].sum(axis=1),
+        "reserve_down_mw": schedule.reserve_mw[:, ~upward].sum(axis=1),
+        "reserve_revenue_eur": (schedule.reserve_mw * solution.reserve_price_eur_per_mw_h).sum(1),
+    }
+
+
+def _euphemia(
+    system: System,
+    solution: Solution,
+    arrays: dict[str, Table],
+    is_ccgt: np.ndarray,
+    rules: MarketAssumptions,
+) -> EuphemiaPrices:
+    schedule, duals = solution.schedule, solution.price_eur_per_mwh
+    lowest, cap = np.minimum(duals, rules.surplus_price_eur_per_mwh), rules.voll_eur_per_mwh
+    limits = [
+        accounts.price_taker_limits(
+            resource, arrays["on"][r], schedule.output_mw[r], arrays["reserve_up_mw"][r]
+        )
+        for r, resource in enumerate(system.resources)
+        if isinstance(resource, accounts.Thermal) and (r >= len(system.units) or resource.fuel == "coal")
+    ]
+    # Consumers and spillage take the price as well.
+    limits.append(
+        (
+            np.where(schedule.unserved_mw > 1e-6, cap, lowest),
+            np.where(schedule.spill_mw > 1e-6, lowest, cap),
+        )
+    )
+    floors, ceilings = map(np.array, zip(*limits, strict=True))
+    output, cost = schedule.output_mw[is_ccgt], arrays["cost_eur"][is_ccgt]
+    return approximate_prices(duals, floors, ceilings, output, cost, system.days.values())

@@ -1,0 +1,84 @@
+"""The market simulation of a study: one cached job per month."""
+
+from collections.abc import Sequence
+
+from models.errors import ModelError
+from models.market.month import Month, split_months
+from models.market.reconcile import REQUIRED_COLUMNS
+from models.market.simulate import simulate_month
+from models.market.simulation import Simulation, join
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs.faults import suggestion
+from scarcity_monitor.study.runner import Job
+from scarcity_monitor.study.session import Study, remembered
+
+SIMULATION_INPUTS = ("units.csv", "fuels.csv", *(f"series.csv:{c}" for c in REQUIRED_COLUMNS))
+
+NEEDS = {"simulation": lambda study: study.dataset.lacks(*SIMULATION_INPUTS)}
+
+
+def prepare(study: Study) -> None:
+    if not study.missing("simulation"):
+        simulation(study)
+
+
+@remembered
+def months(study: Study) -> dict[str, Month]:
+    dataset = study.dataset
+    if missing := dataset.lacks(*SIMULATION_INPUTS):
+        raise InputError(*(f"{dataset.folder}: the simulation needs {name}" for name in missing))
+    assert dataset.units is not None and dataset.fuels is not None
+    names = list(dataset.units.index)
+    if unknown := [name for name in study.edition.market.retired_units if name not in names]:
+        raise InputError(
+            *(
+                f"market.retired_units: {name!r} is not in units.csv{suggestion(name, names)}"
+                for name in unknown
+            )
+        )
+    return split_months(dataset.series, dataset.units, dataset.fuels, dataset.availability)
+
+
+def month_jobs(study: Study) -> dict[str, Job]:
+    rules = study.edition.market
+    return {name: Job(simulate_month, (month, rules)) for name, month in months(study).items()}
+
+
+def simulation(study: Study, month: str | None = None) -> Simulation:
+    """The whole span, or one month of it such as `2013-01`."""
+    return _simulation(study, month)
+
+
+@remembered
+def _simulation(study: Study, month: str | None) -> Simulation:
+    return simulations([(study, month)])[0]
+
+
+def simulations(wanted: Sequence[tuple[Study, str | None]]) -> list[Simulation]:
+    """Several at once, so that all their months share the workers."""
+    if not wanted:
+        return []
+    groups = [_jobs(study, month) for study, month in wanted]
+    results = iter(wanted[0][0].run([job for jobs in groups for job in jobs], "Simulating months"))
+    joined = [join([next(results) for _ in jobs]) for jobs in groups]
+    if faults := [fault for result in joined for fault in result.violations]:
+        raise ModelError("\n".join(["the checker refused the simulated schedule:", *faults[:20]]))
+    return joined
+
+
+def _jobs(study: Study, month: str | None) -> list[Job]:
+    jobs = month_jobs(study)
+    if month is None:
+        return list(jobs.values())
+    if month not in jobs:
+        raise InputError(f"month {month!r} is not in the data, which covers {min(jobs)} to {max(jobs)}")
+    return [jobs[month]]
+
+
+def solver_gaps(study: Study) -> dict[str, float]:
+    """The largest relative gap that any MILP of each month left open."""
+    if study.missing("simulation"):
+        return {}
+    jobs = month_jobs(study)
+    results = study.run(list(jobs.values()), "Simulating months")
+    return {name: result.gap for name, result in zip(jobs, results, strict=True)}
