@@ -48,7 +48,9 @@ def borders(
         spare_mw = (capacity_mw.to_numpy() - imports_mw).clip(0)
     if rules.responsive_import_mw:
         # Trade stays within what the month has shown that the grid can carry.
-        more_mw = np.minimum(imports_mw.max() - imports_mw, spare_mw).clip(0, rules.responsive_import_mw)
+        more_mw = np.minimum(imports_mw.max() - imports_mw, spare_mw).clip(
+            0, rules.responsive_import_mw
+        )
         less_mw = (imports_mw - imports_mw.min()).clip(0, rules.responsive_import_mw)
         spare_mw = spare_mw - more_mw
         yield Dispatchable(
@@ -58,14 +60,18 @@ def borders(
             minimum_mw=-less_mw,
             maximum_mw=more_mw,
             intercept_eur_per_mwh=border_price.to_numpy(),
-            slope_eur_per_mwh_per_mw=np.full_like(more_mw, rules.import_slope_eur_per_mwh_per_gw / 1000),
+            slope_eur_per_mwh_per_mw=np.full_like(
+                more_mw, rules.import_slope_eur_per_mwh_per_gw / 1000
+            ),
             steps=_PRICE_STEPS,
         )
     if rules.emergency_import_mw:
         first = np.full_like(spare_mw, rules.emergency_from_eur_per_mwh)
         slope = (rules.emergency_to_eur_per_mwh - first) / rules.emergency_import_mw
         if rules.responsive_import_mw:  # an emergency is never cheaper than ordinary trade
-            last_trade = border_price.to_numpy() + rules.import_slope_eur_per_mwh_per_gw * more_mw / 1000
+            last_trade = (
+                border_price.to_numpy() + rules.import_slope_eur_per_mwh_per_gw * more_mw / 1000
+            )
             first = np.maximum(first, last_trade)
         yield Dispatchable(
             name="Emergency imports",

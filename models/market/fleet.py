@@ -60,7 +60,7 @@ class Fleet:
             yield self._committed(str(name), unit)
 
     def _committed(self, name: str, unit: Any) -> CommittedUnit:
-        """Fuel use is a no-load part plus a rising part, and at full load matches the efficiency."""
+        """Fuel use is a no-load part plus a rising one; at full load it fits the efficiency."""
         rules = self.assumptions
         maximum_mw = unit.capacity_mw * self.availability[name].to_numpy(float)
         minimum_mw = unit.min_load_share * maximum_mw
@@ -141,7 +141,9 @@ class Fleet:
         rules, plants = self.assumptions, self.having("storage")
         if plants.empty:
             return
-        reservoir_mwh = _stated_or(plants, "storage_mwh", rules.storage_hours * plants["capacity_mw"])
+        reservoir_mwh = _stated_or(
+            plants, "storage_mwh", rules.storage_hours * plants["capacity_mw"]
+        )
         ramp_mw_per_min = float(plants["ramp_share_per_min"] @ plants["capacity_mw"])
         yield Storage(
             name="Pumped storage (all)",

@@ -89,7 +89,9 @@ def build_system(month: Month, rules: MarketAssumptions) -> tuple[System, pd.Dat
         same_reserves_throughout=rules.reserves == "monthly",
         voll_eur_per_mwh=rules.voll_eur_per_mwh,
         spill_eur_per_mwh=None if rules.strict else -rules.surplus_price_eur_per_mwh,
-        reserve_shortfall_eur_per_mw_h=None if rules.strict else rules.reserve_shortfall_eur_per_mw_h,
+        reserve_shortfall_eur_per_mw_h=None
+        if rules.strict
+        else rules.reserve_shortfall_eur_per_mw_h,
     )
     settled = pd.DataFrame(
         {
@@ -116,10 +118,16 @@ def _unlisted(fleet: Fleet, balance: pd.DataFrame) -> Iterator[Dispatchable]:
 
 
 def _reserve_products(rules: MarketAssumptions, hours: int) -> tuple[ReserveProduct, ...]:
-    sizes = {"fcr": (0.5, rules.fcr_mw), "afrr": (7.0, rules.afrr_mw), "mfrr": (15.0, rules.mfrr_mw)}
+    sizes = {
+        "fcr": (0.5, rules.fcr_mw),
+        "afrr": (7.0, rules.afrr_mw),
+        "mfrr": (15.0, rules.mfrr_mw),
+    }
     products = []
     for name in RESERVE_PRODUCTS:
         kind, direction = name.split("_")
         minutes, requirement_mw = sizes[kind]
-        products.append(ReserveProduct(name, direction == "up", minutes, np.full(hours, requirement_mw)))
+        products.append(
+            ReserveProduct(name, direction == "up", minutes, np.full(hours, requirement_mw))
+        )
     return tuple(products)

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 from pyomo.common.gc_manager import PauseGC
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from models.market.formulation.market import state_market
@@ -55,7 +55,9 @@ class Program:
 def compile_market(system: System) -> Program:
     with PauseGC():  # a month makes a million small objects, none of them garbage yet
         model = state_market(system)
-        form = LinearStandardFormCompiler().write(model, mixed_form=True)
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM
+        )
         components = _components(enumerate(form.columns)) | _components(
             (i, row.constraint)
             for i, row in enumerate(form.rows)
@@ -70,7 +72,7 @@ def compile_market(system: System) -> Program:
             column_hour[positions] = indices[:, -1]
             binary[positions] = variable is model.on
     matrix = sparse.csr_array(form.A)
-    sense = np.array([row.bound_type for row in form.rows])
+    sense = np.array([row.bound_type for row in form.rows])  # -1: at least; 1: at most
     hours = column_hour[matrix.indices]
     return Program(
         cost=form.c.toarray()[0],
@@ -119,7 +121,8 @@ class Window:
         self.highs = highspy.Highs()
         self.set_options(output_flag=False, threads=1)
         self.highs.passModel(
-            *matrix.shape[::-1],
+            len(self.columns),
+            len(self.rows),
             matrix.nnz,
             highspy.MatrixFormat.kRowwise.value,
             highspy.ObjSense.kMinimize.value,

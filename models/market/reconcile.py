@@ -43,14 +43,18 @@ def reconcile(series: pd.DataFrame, pump_mw: float, rules: MarketAssumptions) ->
         pumping = series["pumping_mw"].abs()
     else:
         energy = turbining.groupby(days).sum() / rules.storage_efficiency
-        pumping = series["load_mw"].groupby(days).transform(
-            lambda load: _fill_valley(load.to_numpy(), energy[load.name], pump_mw)
+        pumping = (
+            series["load_mw"]
+            .groupby(days)
+            .transform(lambda load: _fill_valley(load.to_numpy(), energy[load.name], pump_mw))
         )
     # Imports computed as load less generation leave no gap, and so lack the pumps' demand.
     imports_are_residual = gap.abs().quantile(0.9) < _RESIDUAL_TOLERANCE_MW
     added_imports = pumping * imports_are_residual
     unmetered = (gap + pumping - added_imports).groupby(days).transform("mean")
-    _refuse_large_gaps(unmetered.groupby(days).mean(), series["load_mw"].groupby(days).mean(), rules)
+    _refuse_large_gaps(
+        unmetered.groupby(days).mean(), series["load_mw"].groupby(days).mean(), rules
+    )
     imports = series["net_import_mw"] + added_imports
     return pd.DataFrame(
         {
@@ -79,7 +83,9 @@ def _fill_valley(load_mw: np.ndarray, energy_mwh: float, pump_mw: float) -> np.n
     return (level - load_mw).clip(0, pump_mw)
 
 
-def _refuse_large_gaps(unmetered_mw: pd.Series, load_mw: pd.Series, rules: MarketAssumptions) -> None:
+def _refuse_large_gaps(
+    unmetered_mw: pd.Series, load_mw: pd.Series, rules: MarketAssumptions
+) -> None:
     excess = unmetered_mw.abs() - rules.largest_unmetered_share * load_mw
     if excess.max() > 0:
         day = excess.idxmax()

@@ -32,7 +32,9 @@ def simulate_system(system: System, settled: pd.DataFrame, rules: MarketAssumpti
     inflow = pumping * [plant.efficiency for plant in system.storages] - tables["output_mw"][stores]
     euphemia = _euphemia(system, solution, arrays, resources["is_ccgt"].to_numpy(), rules)
     prices = {"dual": solution.price_eur_per_mwh, "euphemia": euphemia.price_eur_per_mwh}
-    reserve_prices = {p.name: solution.reserve_price_eur_per_mw_h[i] for i, p in enumerate(system.reserves)}
+    reserve_prices = {
+        p.name: solution.reserve_price_eur_per_mw_h[i] for i, p in enumerate(system.reserves)
+    }
 
     def output_mw(column: str, value: str) -> pd.Series:
         return tables["output_mw"].loc[:, resources[column] == value].sum(axis=1)
@@ -127,7 +129,8 @@ def _euphemia(
             resource, arrays["on"][r], schedule.output_mw[r], arrays["reserve_up_mw"][r]
         )
         for r, resource in enumerate(system.resources)
-        if isinstance(resource, accounts.Thermal) and (r >= len(system.units) or resource.fuel == "coal")
+        if isinstance(resource, accounts.Thermal)
+        and (r >= len(system.units) or resource.fuel == "coal")
     ]
     # Consumers and spillage take the price as well.
     limits.append(

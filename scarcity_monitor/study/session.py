@@ -23,6 +23,7 @@ from scarcity_monitor.study.cache import Cache
 from scarcity_monitor.study.runner import Job, Runner, usable_cores
 
 EDITION_VARIABLE = "SCARCITY_MONITOR_EDITION"
+_WORKERS_VARIABLE = "SCARCITY_MONITOR_WORKERS"
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -57,7 +58,11 @@ class Study:
         """Variables under which `current()` gives this study in another process."""
         path = scratch / "edition.json"
         path.write_text(self.edition.model_dump_json(), encoding="utf-8")
-        return {EDITION_VARIABLE: str(path), CACHE_VARIABLE: str(self.runner.cache.folder)}
+        return {
+            EDITION_VARIABLE: str(path),
+            CACHE_VARIABLE: str(self.runner.cache.folder),
+            _WORKERS_VARIABLE: str(self.runner.workers),
+        }
 
 
 def remembered(function: Function) -> Function:
@@ -104,7 +109,8 @@ def current() -> Study:
     `SCARCITY_MONITOR_EDITION` names an edition file."""
     named = os.environ.get(EDITION_VARIABLE)
     if named and named.endswith(".json"):
-        return load_study(Edition.model_validate_json(Path(named).read_bytes()))
+        edition = Edition.model_validate_json(Path(named).read_bytes())
+        return load_study(edition, workers=int(os.environ.get(_WORKERS_VARIABLE, 0)))
     return load_study(choose_edition(Path(named) if named else None, None))
 
 

@@ -25,7 +25,9 @@ def add_storages(
             stored[day[-1]].setub(0)
             for t in day:
                 before = stored[t - 1] if t > day.start else 0
-                model.water[s, t] = stored[t] - before - plant.efficiency * pump[t] + turbine[t] == 0
+                model.water[s, t] = (
+                    stored[t] - before - plant.efficiency * pump[t] + turbine[t] == 0
+                )
                 terms.supply_mw[t] += [turbine[t], -pump[t]]
         _reserve_limits(plant, turbine, pump, held[plant.name], terms)
         _ramps(plant, turbine, pump, held[plant.name], terms)

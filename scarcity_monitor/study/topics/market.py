@@ -71,7 +71,9 @@ def _jobs(study: Study, month: str | None) -> list[Job]:
     if month is None:
         return list(jobs.values())
     if month not in jobs:
-        raise InputError(f"month {month!r} is not in the data, which covers {min(jobs)} to {max(jobs)}")
+        raise InputError(
+            f"month {month!r} is not in the data, which covers {min(jobs)} to {max(jobs)}"
+        )
     return [jobs[month]]
 
 
