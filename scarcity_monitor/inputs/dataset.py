@@ -1,13 +1,23 @@
 """A dataset: a folder of tables that describe one period of one market."""
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
 from models.clock import local_days
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs import plants
 from scarcity_monitor.inputs.assumptions import DataAssumptions
+from scarcity_monitor.inputs.content import files_below
+from scarcity_monitor.inputs.description import Description, read_description
+from scarcity_monitor.inputs.faults import collecting
+from scarcity_monitor.inputs.series import read_imbalance, read_series, settled
+
+_TABLE_ENDINGS = (".csv", ".csv.gz", ".csv.zip", ".zip", ".xlsx", ".parquet")
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,22 +25,69 @@ class Dataset:
     folder: Path
     name: str
     synthetic: bool
-    series: pd.DataFrame  # whole local days, hourly, on a UTC index called `time`
+    series: pd.DataFrame  # whole local days, hourly, on a UTC index called `time`; no gaps
     units: pd.DataFrame | None  # indexed by `unit`
     fuels: pd.DataFrame | None  # indexed by `month`, as text such as 2013-01
     availability: pd.DataFrame | None  # share of capacity; local days (naive midnights) by units
     imbalance: pd.Series | None  # MW by UTC quarter-hour, negative when short; not cut to the span
+    confidential: bool = False
+    hide_unit_names: bool = False
+    notes: tuple[str, ...] = ()  # each gap filled and each adjustment, for the report to disclose
+    description: Description = field(default_factory=Description)
+
+    @property
+    def title(self) -> str:
+        return self.description.title or self.name
+
+    @cached_property
+    def checksums(self) -> dict[str, str]:
+        return folder_checksums(self.folder)
+
+    def path(self, file: str) -> Path:
+        return table_path(self.folder, file)
+
+    def source(self, file: str) -> str:
+        """The credit line for a figure drawn from `file`."""
+        if self.synthetic:
+            return self.description.credit(file) or "Synthetic dataset"
+        return self.description.credit(file) or f"Dataset {self.name} (publisher not stated)"
 
     def lacks(self, *inputs: str) -> list[str]:
         """Those of `inputs` that are absent. Each is a file, a folder or `series.csv:column`."""
+        # A starter table that nobody has filled in is a file, but no input.
+        unfilled = {"units.csv": self.units is None, "fuels.csv": self.fuels is None}
         absent = []
         for name in inputs:
             file, _, column = name.partition(":")
             if column and column not in self.series:
                 absent.append(f"{file} (column {column})")
-            elif not (self.folder / file).exists():
+            elif unfilled.get(file) or not self.path(file).exists():
                 absent.append(file)
         return absent
+
+
+def table_path(folder: Path, file: str) -> Path:
+    """Where `name.csv` is, perhaps as `name.xlsx`, `name.csv.gz` or the like. It may not exist."""
+    if not file.endswith(".csv") or not folder.is_dir():
+        return folder / file
+    names = [file.removesuffix(".csv") + ending for ending in _TABLE_ENDINGS]
+    found = sorted(path for path in folder.iterdir() if path.name.lower() in names)
+    if len(found) > 1:
+        raise InputError(f"{folder}: holds both {found[0].name} and {found[1].name}; keep one")
+    return found[0] if found else folder / file
+
+
+def folder_checksums(folder: Path) -> dict[str, str]:
+    """The SHA-256 of each file by relative path, but for reports rendered into the folder."""
+    files = files_below(folder)
+    reports = {path.parent for path in files if path.name == "manifest.json"} - {folder}
+    checksums = {}
+    for path in files:
+        if not reports or reports.isdisjoint(path.parents):
+            with path.open("rb") as stream:
+                digest = hashlib.file_digest(stream, "sha256")
+            checksums[path.relative_to(folder).as_posix()] = digest.hexdigest()
+    return checksums
 
 
 def load_dataset(
@@ -39,21 +96,55 @@ def load_dataset(
     end: date | None = None,
     rules: DataAssumptions | None = None,
 ) -> Dataset:
-    def read(name: str, dated: bool) -> pd.DataFrame | None:
-        path = folder / f"{name}.csv"
-        return pd.read_csv(path, index_col=0, parse_dates=dated) if path.exists() else None
-
-    series = pd.read_csv(folder / "series.csv", index_col=0, parse_dates=True)
-    days = local_days(series.index)
-    series = series[(days >= str(start or days[0])) & (days <= str(end or days[-1]))]
-    imbalance = read("imbalance", True)
+    """The dataset from the local day `start` to `end`. One `InputError` has every fault."""
+    if not folder.is_dir():
+        raise InputError(
+            f"{folder}: there is no such folder; a dataset is a folder with series.csv"
+        )
+    paths = {
+        name: table_path(folder, f"{name}.csv")
+        for name in ("series", "units", "fuels", "availability", "imbalance")
+    }
+    faults: list[str] = []
+    notes: list[str] = []
+    description = Description()
+    series = units = fuels = availability = imbalance = None
+    with collecting(faults):
+        description = read_description(folder)
+    with collecting(faults):
+        units = plants.read_units(paths["units"]) if paths["units"].exists() else None
+    with collecting(faults):
+        if not paths["series"].exists():
+            raise InputError(f"{folder}: series.csv is missing; `scarcity-monitor import` makes it")
+        table = read_series(paths["series"], units is not None, notes)
+        series = settled(table, str(paths["series"]), start, end, rules or DataAssumptions(), notes)
+    days = pd.DatetimeIndex([]) if series is None else local_days(series.index).unique()
+    with collecting(faults):
+        fuels = plants.read_fuels(paths["fuels"]) if paths["fuels"].exists() else None
+        if fuels is not None:
+            months = days.strftime("%Y-%m").unique()
+            plants.check_fuel_months(fuels, str(paths["fuels"]), months, units)
+    with collecting(faults):
+        if (path := paths["availability"]).exists():
+            shares = plants.read_availability(path)
+            names = shares.columns if units is None else units.index
+            availability = plants.completed_availability(shares, str(path), days, names, notes)
+    with collecting(faults):
+        if paths["imbalance"].exists():
+            imbalance = read_imbalance(paths["imbalance"], notes)
+    if faults or series is None:
+        raise InputError(*faults)
     return Dataset(
         folder,
-        folder.name,
-        False,
+        folder.resolve().name,
+        description.synthetic,
         series,
-        read("units", False),
-        read("fuels", False),
-        read("availability", True),
-        None if imbalance is None else imbalance["system_imbalance_mw"],
+        units,
+        fuels,
+        availability,
+        imbalance,
+        confidential=description.confidential or description.hide_unit_names,
+        hide_unit_names=description.hide_unit_names,
+        notes=(*description.notes, *notes),
+        description=description,
     )

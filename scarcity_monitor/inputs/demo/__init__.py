@@ -49,7 +49,7 @@ def _write(folder: Path) -> None:
 
 
 def _source_key() -> str:
-    from scarcity_monitor.study.fingerprint import _code_digest
+    from scarcity_monitor.study.fingerprint import code_digest
 
-    digests = b"".join(_code_digest(f"{__name__}.{name}") for name in _modules())
+    digests = b"".join(code_digest(f"{__name__}.{name}") for name in _modules())
     return hashlib.sha256(digests + Path(__file__).read_bytes()).hexdigest()[:16]

@@ -1,0 +1,197 @@
+"""Any CSV, workbook or parquet file as a grid of trimmed text, before a header is known."""
+
+import csv
+import datetime
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs import limits
+from scarcity_monitor.inputs.content import Content, check_size, decode
+
+_DELIMITERS = "\t;,|"  # in order of preference, since a comma may be a decimal mark
+_CHUNK_ROWS = 20_000
+_HEADER_ROWS = 60
+_Row = tuple[int, Sequence[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    name: str
+    cells: pd.DataFrame  # columns count from 0; the index is the row's number in the file
+    delimiter: str | None = None  # none where the file has typed cells
+    widths: pd.Series | None = None  # how many cells each row of a CSV file has
+
+    def top(self) -> list[tuple[int, list[str]]]:
+        """The rows among which a header may be."""
+        head = self.cells.head(_HEADER_ROWS)
+        return list(zip(head.index, head.to_numpy().tolist(), strict=True))
+
+
+def read_grids(content: Content) -> list[Grid]:
+    """One grid for each sheet that is not empty. Empty rows are left out."""
+    if content.is_workbook:
+        grids = _sheets(content)
+    else:
+        grids = [_parquet(content) if content.is_parquet else _delimited(content)]
+    if not (grids := [grid for grid in grids if len(grid.cells)]):
+        raise InputError(f"{content.name}: the file is empty")
+    return grids
+
+
+def grid_of_records(name: str, records: Sequence[dict[str, Any]]) -> Grid:
+    """JSON objects as rows that count from 1, below a header of their keys."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    rows = ([_text(record.get(key)) for key in keys] for record in records)
+    return Grid(name, _gathered(name, enumerate([keys, *rows]))[0])
+
+
+def _delimited(content: Content) -> Grid:
+    text = decode(content)
+    delimiter = _delimiter(text)
+    lines = (match.group() for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+    def rows() -> Iterator[_Row]:
+        number = 1
+        try:
+            for row in reader:
+                if reader.line_num > number and _runs_on(row, delimiter):
+                    raise csv.Error
+                yield number, row
+                number = reader.line_num + 1
+        except csv.Error:
+            rule = "a quotation mark is never closed, or a cell is over 131,072 characters long"
+            raise InputError(f"{content.name}, row {number}: {rule}") from None
+
+    cells, widths = _gathered(content.name, rows())
+    return Grid(content.name, cells, delimiter, widths)
+
+
+def _runs_on(row: list[str], delimiter: str) -> bool:
+    """Whether a cell with a line break has swallowed the rows after it."""
+    return any(cell.partition("\n")[2].count(delimiter) >= max(len(row) - 1, 1) for cell in row)
+
+
+def _delimiter(text: str) -> str:
+    if stated := re.match(r'(?i)"?sep=(.)"?\n', text):
+        return stated[1]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].split("\n")[:200]]
+
+    def agreeing_lines(delimiter: str) -> int:
+        counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+        return max(counts.values(), default=0)
+
+    return max(_DELIMITERS, key=agreeing_lines)
+
+
+def _gathered(name: str, rows: Iterable[_Row]) -> tuple[pd.DataFrame, pd.Series]:
+    """Packs a chunk at a time, so that memory holds few Python strings."""
+    rows = iter(rows)
+    tables, numbers, widths = [], [], []
+    widest = 0
+    while chunk := list(islice(rows, _CHUNK_ROWS)):
+        numbers += [number for number, _ in chunk]
+        widths += [len(row) for _, row in chunk]
+        widest = max(widest, *widths[-len(chunk) :])
+        _check_shape(name, len(numbers), widest)
+        columns = list(zip_longest(*(row for _, row in chunk), fillvalue="")) or [
+            ("",) * len(chunk)
+        ]
+        arrays = [pa.array(column, pa.large_string()) for column in columns]
+        tables.append(pa.table(arrays, names=[str(i) for i in range(len(arrays))]))
+    if not tables:
+        return pd.DataFrame(), pd.Series()
+    cells = _frame(pa.concat_tables(tables, promote_options="default").columns, np.array(numbers))
+    return cells, pd.Series(widths, index=numbers).loc[cells.index]
+
+
+def _frame(columns: Sequence[pa.ChunkedArray], numbers: np.ndarray) -> pd.DataFrame:
+    trimmed = [pc.utf8_trim_whitespace(column.fill_null("")) for column in columns]
+    filled = np.zeros(len(numbers), dtype=bool)
+    for column in trimmed:
+        filled |= pc.binary_length(column).to_numpy() > 0
+    arrays = {position: pd.array(column, dtype="str") for position, column in enumerate(trimmed)}
+    frame = pd.DataFrame(arrays, index=numbers)
+    return frame if filled.all() else frame[filled]
+
+
+def _check_shape(name: str, rows: int, columns: int) -> None:
+    if columns > limits.MAX_COLUMNS:
+        raise InputError(f"{name}: exceeds the limit of {limits.MAX_COLUMNS:,} columns")
+    if rows * columns > limits.MAX_CELLS:
+        raise InputError(f"{name}: exceeds the limit of {limits.MAX_CELLS:,} cells")
+
+
+def _sheets(content: Content) -> list[Grid]:
+    import openpyxl
+
+    grids = []
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, not values
+            book = openpyxl.load_workbook(io.BytesIO(content.data), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some writers declare too small a range
+                several = len(book.worksheets) > 1
+                name = f"{content.name}, sheet {sheet.title!r}" if several else content.name
+                rows = (
+                    [_text(value) for value in row] for row in sheet.iter_rows(values_only=True)
+                )
+                grids.append(Grid(name, _gathered(name, enumerate(rows, start=1))[0]))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no error type of its own for a damaged part
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"{content.name}: the workbook is damaged ({reason})") from None
+    return grids
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        text = str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
+        # A fourth decimal keeps a typed 1.234 from reading as a thousand.
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    if isinstance(value, datetime.datetime):  # stored as a fraction of a day, so slightly off
+        return (value + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    return str(value)
+
+
+def _parquet(content: Content) -> Grid:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(io.BytesIO(content.data))
+        about = file.metadata
+        _check_shape(content.name, about.num_rows, about.num_columns)
+        size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        check_size(content.name, size)
+        table = file.read()
+        columns = [
+            pa.chunked_array([pa.array([name], pa.large_string()), *_texts(column).chunks])
+            for name, column in zip(table.column_names, table.columns, strict=True)
+        ]
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{content.name}: not a parquet file of plain columns ({error})") from None
+    return Grid(content.name, _frame(columns, np.arange(len(table) + 1)))
+
+
+def _texts(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_timestamp(column.type):
+        column = column.cast(pa.timestamp("s", column.type.tz and "UTC"))
+    texts = column.cast(pa.large_string())
+    if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+        return pc.replace_substring_regex(texts, r"(\.\d{3})$", r"\1e0")
+    return texts

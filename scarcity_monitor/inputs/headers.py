@@ -1,0 +1,56 @@
+"""Column names: their spelling reduced to a key, and the units that they state."""
+
+import re
+import unicodedata
+
+# A unit at the end of a key, the project's unit for that quantity, and the factor between them.
+_UNITS = {
+    "ct_per_kwh": ("eur_per_mwh", 10.0),
+    "eur_per_kwh": ("eur_per_mwh", 1000.0),
+    "eur_per_mwh": ("eur_per_mwh", 1.0),
+    "eur_mwh": ("eur_per_mwh", 1.0),
+    "kwh": ("mwh", 0.001),
+    "mwh": ("mwh", 1.0),
+    "gwh": ("mwh", 1000.0),
+    "kw": ("mw", 0.001),
+    "mw": ("mw", 1.0),
+    "mwe": ("mw", 1.0),
+    "gw": ("mw", 1000.0),
+}
+_UNIT_AT_END = re.compile(rf"(?:^|(.*?)_)(?:in_)?(?<!per_)({'|'.join(_UNITS)})")
+_UNIT_WORDS = re.compile(
+    r"((per_)?([kmg]wh?|eur|ct|t|bbl|h|hours?|min|share|percent|hhv|lhv|utc|ces?t)_?)*"
+)
+
+
+def key_of(header: str) -> str:
+    """`Price (€/MWh)` becomes `price_eur_per_mwh`."""
+    text = unicodedata.normalize("NFKD", header).casefold()
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    text = text.replace("€", " eur ").replace("%", " percent ")
+    text = re.sub(r"/\s*(?=([kmg]wh?|t|bbl|h|min)\b)", " per ", text)
+    return re.sub(r"[\W_]+", "_", text).strip("_")
+
+
+def split_unit(key: str) -> tuple[str, str, float]:
+    """`load_kw` gives `load`, `mw` and 0.001. A key without a known unit gives an empty one."""
+    if match := _UNIT_AT_END.fullmatch(key):
+        return match[1] or "", *_UNITS[match[2]]
+    return key, "", 1.0
+
+
+def in_project_units(key: str) -> tuple[str, float]:
+    """`load_kw` gives `load_mw` and 0.001."""
+    stem, unit, factor = split_unit(key)
+    return "_".join(filter(None, (stem, unit))), factor
+
+
+def is_unit_row(cells: list[str]) -> bool:
+    keys = [key_of(cell) for cell in cells]
+    return any(keys) and all(len(key) < 30 and _UNIT_WORDS.fullmatch(key) for key in keys)
+
+
+def clean_text(text: str) -> str:
+    """A name on one line, with composed accents and without control characters."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", unicodedata.normalize("NFC", text))
+    return re.sub("[\0-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]+", " ", text).strip()

@@ -1,0 +1,145 @@
+"""`units.csv`, `fuels.csv` and `availability.csv`."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from scarcity_monitor.inputs.faults import Faults, quoted, suggestion
+from scarcity_monitor.inputs.sheet import Sheet
+from scarcity_monitor.inputs.table import Day, Month, Number, Text, find_sheet, read_columns
+
+_BURNT = ("gas", "coal", "oil", "biomass", "waste", "blast_furnace_gas")
+FUELS_BY_TECHNOLOGY = {
+    **dict.fromkeys(("ccgt", "ocgt", "steam", "chp", "turbojet", "diesel"), _BURNT),
+    "pumped_storage": ("water",),
+    "run_of_river": ("water",),
+    "nuclear": ("uranium", "nuclear"),
+    "wind": ("wind",),
+    "solar": ("solar",),
+}
+_FUELS = tuple(dict.fromkeys(fuel for fuels in FUELS_BY_TECHNOLOGY.values() for fuel in fuels))
+# The market does not dispatch these, so it needs nothing but their capacity.
+_NOT_DISPATCHED = ("chp", "nuclear", "wind", "solar", "run_of_river")
+_OPERATING = (
+    Number("min_load_share", blank=True, ge=0, le=1, aliases=("min_load", "minimum_load")),
+    Number("ramp_share_per_min", blank=True, gt=0, le=1),
+    Number("min_up_h", blank=True, ge=0, le=744),
+    Number("min_down_h", blank=True, ge=0, le=744),
+    Number("efficiency_lhv", blank=True, gt=0, le=1, aliases=("efficiency",)),
+)
+UNIT_COLUMNS = (
+    Text("unit", aliases=("name", "unit_name", "plant")),
+    Text("technology", choices=tuple(FUELS_BY_TECHNOLOGY)),
+    Text("fuel", choices=_FUELS),
+    Number("capacity_mw", gt=0, le=50_000),
+    *_OPERATING,
+    Number("start_cost_eur", optional=True, blank=True, ge=0),
+    Number("min_load_cost_eur_per_h", optional=True, blank=True, ge=0),
+    Number("storage_mwh", optional=True, blank=True, gt=0),
+    Number("pump_mw", optional=True, blank=True, gt=0),
+)
+_FUEL_PRICES = {"gas": "gas_eur_per_mwh_hhv", "coal": "coal_eur_per_t", "oil": "brent_eur_per_bbl"}
+CO2_PRICE = "co2_eur_per_t"
+FUEL_COLUMNS = (
+    Month("month"),
+    *(Number(name, blank=True, ge=0, le=10_000) for name in (*_FUEL_PRICES.values(), CO2_PRICE)),
+)
+AVAILABILITY_COLUMNS = (Day("date", aliases=("day",)),)
+
+
+def units_in(sheet: Sheet) -> pd.DataFrame:
+    table = read_columns(sheet, UNIT_COLUMNS, key=["unit"])
+    technology, faults = table["technology"], sheet.faults
+    dispatched = technology.isin(FUELS_BY_TECHNOLOGY) & ~technology.isin(_NOT_DISPATCHED)
+    storage = technology == "pumped_storage"
+    for field in _OPERATING:
+        needed = dispatched & ~storage if field.name == "efficiency_lhv" else dispatched
+        rule = f"{field.name} needs a value for a unit of this technology"
+        faults.rows(needed & table[field.name].isna(), rule, technology)
+    for name, fuels in FUELS_BY_TECHNOLOGY.items():
+        wrong = (technology == name) & table["fuel"].isin(set(_FUELS) - set(fuels))
+        faults.rows(wrong, f"the fuel of a {name} unit is one of {', '.join(fuels)}", table["fuel"])
+    for name in {"storage_mwh", "pump_mw"} & set(table):
+        faults.rows(table[name].notna() & ~storage, f"{name} is for pumped_storage only")
+    faults.raise_any()
+    return table.set_index("unit")
+
+
+def fuels_in(sheet: Sheet) -> pd.DataFrame:
+    table = read_columns(sheet, FUEL_COLUMNS, key=["month"])
+    sheet.faults.raise_any()
+    return table.set_index("month")
+
+
+def availability_in(sheet: Sheet) -> pd.DataFrame:
+    share = Number("", blank=True, ge=0, le=1)
+    table = read_columns(sheet, AVAILABILITY_COLUMNS, key=["date"], others=share)
+    sheet.faults.raise_any()
+    return table.set_index("date")
+
+
+def read_units(path: Path) -> pd.DataFrame | None:
+    """None for a table that is still to be filled in."""
+    units = units_in(find_sheet(path, UNIT_COLUMNS))
+    return units if len(units) else None
+
+
+def read_fuels(path: Path) -> pd.DataFrame | None:
+    """None for a table that is still to be filled in."""
+    fuels = fuels_in(find_sheet(path, FUEL_COLUMNS))
+    return fuels if fuels.notna().any(axis=None) else None
+
+
+def read_availability(path: Path) -> pd.DataFrame:
+    return availability_in(find_sheet(path, AVAILABILITY_COLUMNS))
+
+
+def check_fuel_months(
+    fuels: pd.DataFrame, name: str, months: pd.Index, units: pd.DataFrame | None
+) -> None:
+    """Each month needs the price of gas, of CO2 and of every other fuel that a unit burns."""
+    burnt = {"gas"} | set(() if units is None else units["fuel"])
+    needed = [price for fuel, price in _FUEL_PRICES.items() if fuel in burnt] + [CO2_PRICE]
+    faults = Faults(name)
+    for month, blank in fuels.reindex(months)[needed].isna().iterrows():
+        if blank.any():
+            faults.add(f"the month {month} has no value for {', '.join(blank.index[blank])}")
+    faults.raise_any()
+
+
+def completed_availability(
+    table: pd.DataFrame, name: str, days: pd.DatetimeIndex, units: pd.Index, notes: list[str]
+) -> pd.DataFrame:
+    """A share for every day and unit. What the file leaves out counts as fully available."""
+    by_lower = {unit.casefold(): unit for unit in units if unit not in table}
+    table = table.rename(columns=lambda header: by_lower.pop(header.casefold(), header))
+    unlisted = [unit for unit in units if unit not in table]
+    faults = Faults(name)
+    strangers = [header for header in table if header not in units]
+    for header in strangers:
+        # Ignoring a misspelt name would ignore that unit's outages.
+        if meant := suggestion(header, unlisted, 0.8):
+            faults.add(f"the column {quoted(header)} names no unit of units.csv{meant}")
+    faults.raise_any()
+    table = table.drop(columns=strangers)
+    never_out = (table == 1).all().sum()
+    table = table.reindex(days)
+    absent_days = table.isna().all(axis=1).sum()
+    blank_cells = table.isna().sum().sum() - absent_days * table.shape[1]
+    for count, what in (
+        (len(unlisted), f"{len(unlisted)} of {len(units)} units have no column"),
+        (absent_days, f"{absent_days} of {len(days)} days have no values"),
+        (blank_cells, f"{blank_cells:,} of {table.size:,} cells are blank"),
+    ):
+        if count:
+            notes.append(f"availability.csv: {what}; those count as fully available.")
+    if strangers:
+        notes.append(
+            f"availability.csv: {len(strangers)} of its columns name no listed unit and go unused."
+        )
+    if never_out:
+        notes.append(
+            f"availability.csv: {never_out} of {len(units)} units have no outage on any day, "
+            "so the record of outages may be incomplete."
+        )
+    return table.reindex(columns=list(units)).fillna(1.0).rename_axis("date")
