@@ -22,7 +22,9 @@ class Outcome:
     blocks: pd.DataFrame
     lines: pd.DataFrame  # `from_zone`, `to_zone`, `period`, `flow_mw`, `shadow_price`
     lta: pd.DataFrame  # likewise, for the exchanges that rest on long-term rights
-    branches: pd.DataFrame  # `name`, `period`, `flow_mw`, `ram`, `shadow_price`
+    # `name`, `period`, `ram`, `flow_mw`, `shadow_price` (of one more MW of RAM), and the part of
+    # it that comes from forbidding non-intuitive exchanges, `intuitive_shadow_price`.
+    branches: pd.DataFrame
     flow_based_share: pd.Series  # by period: the part of each RAM in use beside long-term rights
 
     @property

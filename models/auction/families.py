@@ -1,0 +1,55 @@
+"""Which blocks are judged together when none may lose money."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from models.auction.book import Block
+
+
+class Families:
+    """Each matrix has a column per block, and ones for the members of a set in each row."""
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        place = {block.id: number for number, block in enumerate(blocks)}
+        links = sparse.lil_array((len(blocks), len(blocks)))
+        loops, groups = defaultdict(list), defaultdict(list)
+        for number, block in enumerate(blocks):
+            if block.parent is not None:
+                links[place[block.parent], number] = 1
+            if block.loop is not None:
+                loops[block.loop].append(number)
+            if block.exclusive_group is not None:
+                groups[block.exclusive_group].append(number)
+        for loop in loops.values():
+            links[loop, np.roll(loop, 1)] = 1
+        links = links.tocsr()
+        # Row b: block b with all that cannot be accepted without it, descendants and loop partners.
+        dependants = [_reached(links, start, True) for start in range(len(blocks))]
+        self.dependants = _matrix(dependants, len(blocks))
+        # A loop may hang from two parents. It cannot cover both with the same money, so the
+        # whole of what is linked must not lose either.
+        linked = [_reached(links, start, False) for start in range(len(blocks))]
+        self.judged = _matrix(list(dict.fromkeys(dependants + linked)), len(blocks))
+        self.exclusive = _matrix([tuple(group) for group in groups.values()], len(blocks))
+
+    def prerequisites(self, block: int) -> np.ndarray:
+        """A mask of the block and all that must be accepted with it."""
+        return self.dependants[:, [block]].toarray()[:, 0] > 0
+
+    def rivals(self, blocks: np.ndarray) -> np.ndarray:
+        """A mask of the others in the exclusive groups of the masked `blocks`."""
+        return ((self.exclusive @ blocks) @ self.exclusive > 0) & ~blocks
+
+
+def _reached(links: sparse.csr_array, start: int, directed: bool) -> tuple[int, ...]:
+    return tuple(sorted(breadth_first_order(links, start, directed, return_predecessors=False)))
+
+
+def _matrix(sets: list[tuple[int, ...]], width: int) -> sparse.csr_array:
+    members = np.array([member for each in sets for member in each], int)
+    starts = np.cumsum([0, *map(len, sets)])
+    return sparse.csr_array((np.ones(len(members)), members, starts), (len(sets), width))

@@ -1,0 +1,99 @@
+"""A book made ready to solve, and the volumes that the welfare problem chooses in it."""
+
+from dataclasses import dataclass, replace
+from operator import attrgetter
+
+import numpy as np
+
+from models.auction.book import OrderBook
+from models.auction.curves import Curve
+from models.auction.families import Families
+from models.auction.program import compile_program
+from models.auction.solver import Solver
+from models.auction.welfare import SIGN, welfare_model
+
+TOLERANCE_MW = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch:
+    """A solution of the welfare problem. Money is per hour of a period throughout the search."""
+
+    values: np.ndarray
+    duals: np.ndarray
+    welfare: float
+    without_relief: np.ndarray  # the branches on which the intuitive form is switched on
+
+
+class Market:
+    """Everything is put in a canonical order first, so the order of the input cannot matter.
+
+    A cell is one zone in one period. Arrays over cells run through the zones of each period.
+    """
+
+    def __init__(self, book: OrderBook) -> None:
+        ends = attrgetter("from_zone", "to_zone")
+        self.book = book = replace(
+            book,
+            zones=sorted(book.zones),
+            blocks=sorted(book.blocks, key=attrgetter("id")),
+            lines=sorted(book.lines, key=ends),
+            lta=sorted(book.lta, key=ends),
+            branches=sorted(book.branches, key=attrgetter("period", "name")),
+        )
+        self.shape = book.periods, len(book.zones)
+        self._aggregate()
+        self.program = program = compile_program(welfare_model(book))
+        self.columns, self.rows = program.columns, program.rows
+        self.network_columns = np.concatenate(
+            [self.columns[name] for name in ("flow", "meshed", "share", "lta_flow", "exchange")]
+        )
+        limits = ("network_rules", "branch", "branch_without_relief")
+        self.priced_rows = np.concatenate([self.rows[name] for name in ("balance", *limits)])
+        self.families = Families(book.blocks)
+        self.block_sign = np.array([SIGN[block.side] for block in book.blocks])
+        self.min_acceptance = np.array([block.min_acceptance for block in book.blocks], float)
+        self.block_cost = program.cost[self.columns["ratio"]]
+        # Blocks by cells: MW sold when wholly accepted, negative for a purchase.
+        self.block_sales = program.matrix[self.rows["balance"]][:, self.columns["ratio"]].T.tocsr()
+        self.block_mw = abs(self.block_sales).sum(axis=1)
+
+    def _aggregate(self) -> None:
+        orders = self.book.orders
+        zone = orders["zone"].map({name: place for place, name in enumerate(self.book.zones)})
+        self.order_cell = ((orders["period"] - 1) * self.shape[1] + zone).to_numpy(int)
+        self.order_buys = buys = (orders["side"] == "buy").to_numpy()
+        self.order_mw = mw = orders["mw"].to_numpy()
+        low, high = np.sort(orders[["price", "price_end"]].to_numpy(), axis=1).T
+        self.order_low, self.order_high = low, high
+        # Sums of floats depend on their order, so every sum over orders follows this one.
+        ranked = np.lexsort((buys, mw, high, low, self.order_cell))
+        self._ranked = ranked = ranked[mw[ranked] > 0]
+        demand = self.by_cell(mw * buys)
+        cuts = np.searchsorted(self.order_cell[ranked], np.arange(1, len(demand)))
+        self.curves = [
+            Curve.of_orders(low[rows], high[rows], mw[rows], -bid_mw)
+            for rows, bid_mw in zip(np.split(ranked, cuts), demand, strict=True)
+        ]
+        self.value_of_all_bids = self.by_cell(mw * buys * (low + high) / 2).sum()
+
+    def by_cell(self, per_order: np.ndarray) -> np.ndarray:
+        cells = self.shape[0] * self.shape[1]
+        return np.bincount(self.order_cell[self._ranked], per_order[self._ranked], cells) + 0.0
+
+    def solver(self) -> Solver:
+        solver = Solver(self.program, dict(zip(self.columns["curve_mw"], self.curves, strict=True)))
+        solver.bound_rows(self.rows["branch_without_relief"], -np.inf, np.inf)
+        return solver
+
+    def welfare(self, values: np.ndarray) -> float:
+        sold = zip(self.curves, values[self.columns["curve_mw"]], strict=True)
+        asks = sum(curve.cost(mw) for curve, mw in sold) + self.program.cost @ values
+        return float(self.value_of_all_bids - asks)
+
+    def ratios(self, values: np.ndarray) -> np.ndarray:
+        return values[self.columns["ratio"]].round(12).clip(0, 1)
+
+    def block_surplus(self, prices: np.ndarray) -> np.ndarray:
+        """What each block would earn if wholly accepted."""
+        return self.block_sales @ prices - self.block_cost

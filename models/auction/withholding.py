@@ -1,0 +1,234 @@
+"""Accepting less of a curtailable block, so that prices stay where other blocks do not lose.
+
+A block in the money may be accepted only in part. The best ratio is then not the one that the
+welfare problem picks, so no search over selections finds it. Here volumes and prices are chosen
+together, in one mixed-integer programme with a binary for each complementarity condition.
+"""
+
+import time
+from collections import defaultdict
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.core import Binary, ConcreteModel, Constraint, ConstraintList, Var, VarList, quicksum
+
+from models.auction.curves import Curve
+from models.auction.market import Market
+from models.auction.program import compile_program, members
+from models.auction.search import Search
+from models.auction.solver import load
+from models.auction.welfare import welfare_model
+
+MAX_SEGMENTS = 3000  # beyond this the programme cannot be solved in a useful time
+MAX_ROUNDS = 25
+SHADOW_PRICE_RANGE = 200  # times the range of prices: a PTDF difference of 0.005 spans all of it
+
+
+def search_ratios(search: Search) -> None:
+    """Improves the search's best outcome and lowers its doubtful bound, as far as time allows."""
+    market, trials = search.market, search.trials
+    if search.root is None or trials.may_exceed_limits.any():
+        return
+    prices = search.root.duals[market.rows["balance"]]
+    slack = search.root.welfare - trials.best_welfare
+    paths = [_path(market, *each, slack) for each in zip(market.curves, prices, strict=True)]
+    if sum(len(path.mw) for path in paths) + len(market.priced_rows) > MAX_SEGMENTS:
+        return
+    # Squares and products are relaxed. Each round makes them exact at the last solution.
+    tangents: dict = defaultdict(lambda: {0.25, 0.5, 0.75, 1.0})
+    breaks = [{float(least), 1.0} for least in market.min_acceptance]
+    for _ in range(MAX_ROUNDS):
+        if search.out_of_time or not search.could_improve(search.doubtful_bound):
+            return
+        model = _equilibrium(market, paths, tangents, breaks)
+        values, least_cost = _solve(model, search)
+        start = sum(
+            curve.cost(path.mw[0]) for curve, path in zip(market.curves, paths, strict=True)
+        )
+        bound = market.value_of_all_bids - start - least_cost
+        search.doubtful_bound = min(search.doubtful_bound, bound)
+        if values is None:
+            return
+        ratios = market.ratios(values)
+        trials.judge(ratios > 0, ratios)
+        known = sum(map(len, [*tangents.values(), *breaks]))
+        for key, column in zip(model.passed, members(model, Var)[1]["passed"], strict=True):
+            if key in tangents:
+                tangents[key].add(round(values[column], 9))
+        for block in np.flatnonzero((ratios > 0) & _in_family(market)):
+            breaks[block].add(ratios[block])
+        if sum(map(len, [*tangents.values(), *breaks])) == known:
+            return
+
+
+def _path(market: Market, curve: Curve, price: float, slack: float) -> Curve:
+    """The curve from price limit to price limit, less the ends that no better outcome reaches.
+
+    Leaving the point that suits the relaxation's `price` costs at least the area between them.
+    """
+    loss = curve.corner_costs - price * curve.mw
+    least_loss = curve.cost(mw := float(curve.mw_range(price)[0])) - price * mw
+    reached = np.append(
+        np.flatnonzero(loss - least_loss <= slack + 1e-3), curve.mw.searchsorted(mw)
+    )
+    mw_ends = np.concatenate([curve.mw[:1], curve.mw, curve.mw[-1:]])
+    limits = market.book.price_min, market.book.price_max
+    prices = np.concatenate([limits[:1], curve.price, limits[1:]]).clip(*limits)
+    corners = np.column_stack([mw_ends, prices])[reached.min() : reached.max() + 3]
+    return Curve(*np.unique(corners, axis=0).T)
+
+
+def _in_family(market: Market) -> np.ndarray:
+    judged = market.families.judged
+    return (judged.sum(axis=1) > 1) @ judged > 0
+
+
+def _equilibrium(market: Market, paths: list[Curve], tangents: dict, breaks: list) -> ConcreteModel:
+    model = welfare_model(market.book)
+    variables, constraints = members(model, Var)[0], members(model, Constraint)[0]
+    model.branch_without_relief.clear()
+    for decision in model.accepted.values():
+        decision.domain = Binary
+    model.choice = VarList(domain=Binary)
+    model.helper = VarList()
+    model.conditions = ConstraintList()
+    model.price = Var(range(len(paths)), bounds=lambda _, c: tuple(paths[c].price[[0, -1]]))
+    _orders_are_content(model, paths, tangents)
+    _prices_agree_with_network(model, market, variables, constraints)
+    _no_block_loses(model, market, paths, breaks)
+    return model
+
+
+def _orders_are_content(model: ConcreteModel, paths: list[Curve], tangents: dict) -> None:
+    """Volume and price lie on the curve: a segment is entered once the one before is passed."""
+    segments = [(cell, k) for cell, path in enumerate(paths) for k in range(len(path.mw) - 1)]
+    passed = model.passed = Var(segments, bounds=(0, 1))
+    add, areas = model.conditions.add, []
+    for cell, (path, curve_mw) in enumerate(zip(paths, model.curve_mw.values(), strict=True)):
+        widths, rises = np.diff(path.mw).tolist(), np.diff(path.price).tolist()
+        add(curve_mw == path.mw[0] + quicksum(w * passed[cell, k] for k, w in enumerate(widths)))
+        rise = quicksum(step * passed[cell, k] for k, step in enumerate(rises))
+        add(model.price[cell] == path.price[0] + rise)
+        for k, (width, step) in enumerate(zip(widths, rises, strict=True)):
+            if k:
+                entered = model.choice.add()
+                add(passed[cell, k] <= entered)
+                add(entered <= passed[cell, k - 1])
+            areas.append(width * float(path.price[k]) * passed[cell, k])
+            if width and step:
+                triangle = model.helper.add()
+                for at in sorted({0.0, *tangents[cell, k]}):
+                    add(triangle >= width * step * at * (passed[cell, k] - at / 2))
+                areas.append(triangle)
+    model.cost.expr = model.cost.expr + quicksum(areas)
+
+
+def _prices_agree_with_network(
+    model: ConcreteModel, market: Market, variables: list, constraints: list
+) -> None:
+    """A limit has a price only where it binds, and no exchange earns anything at the margin."""
+    book, program, add = market.book, market.program, model.conditions.add
+    spread = book.price_max - book.price_min
+    most_mw = max(np.ptp(curve.mw) for curve in market.curves) * len(book.zones)
+    most_mw += abs(market.block_sales).max(axis=1).sum()
+    most_mw += sum(max(line.mw) for line in (*book.lines, *book.lta))
+
+    def priced_if_binding(slack: Any, most_slack: float, most_price: float) -> Any:
+        price, binds = model.helper.add(), model.choice.add()
+        price.setlb(0)
+        add(price <= most_price * binds)
+        add(slack <= most_slack * (1 - binds))
+        return price
+
+    duals = dict(zip(market.rows["balance"], model.price.values(), strict=True))
+    most_dual = np.full(len(constraints), spread * (SHADOW_PRICE_RANGE if book.branches else 1))
+    for row in np.concatenate([market.rows["network_rules"], market.rows["branch"]]):
+        if program.row_lower[row] == program.row_upper[row]:
+            duals[row] = model.helper.add()
+        else:
+            most_slack = abs(program.row_upper[row]) + abs(program.matrix[[row]]).sum() * most_mw
+            slack = constraints[row].ub - constraints[row].body
+            duals[row] = -priced_if_binding(slack, most_slack, most_dual[row])
+    by_column = program.matrix.T.tocsr()
+    for column in market.network_columns:
+        entries, flow = by_column[[column]], variables[column]
+        terms = zip(entries.indices, entries.data.tolist(), strict=True)
+        earning = quicksum(factor * duals[row] for row, factor in terms if row in duals)
+        most_earning = float(abs(entries.data) @ most_dual[entries.indices])
+        span = most_mw if flow.ub is None else flow.ub
+        if flow.lb is not None:
+            earning += priced_if_binding(flow - flow.lb, span, most_earning)
+        if flow.ub is not None:
+            earning -= priced_if_binding(flow.ub - flow, span, most_earning)
+        add(earning == 0)
+
+
+def _no_block_loses(model: ConcreteModel, market: Market, paths: list[Curve], breaks: list) -> None:
+    """Σ ratio × surplus ≥ 0 over each set of blocks that is judged together.
+
+    No child has a larger ratio than its parent, so the plain sum over accepted blocks cannot be
+    negative either. That form is linear, and is all that a lone block needs.
+    """
+    add, whole, weighted = model.conditions.add, [], []
+    lowest, highest = np.array([path.price[[0, -1]] for path in paths]).T
+    extremes = np.sort([market.block_surplus(lowest), market.block_surplus(highest)], axis=0).T
+    for number, (block, in_family) in enumerate(
+        zip(market.book.blocks, _in_family(market), strict=True)
+    ):
+        sales = market.block_sales[[number]]
+        terms = zip(sales.indices, sales.data.tolist(), strict=True)
+        surplus = quicksum(mw * model.price[cell] for cell, mw in terms) - market.block_cost[number]
+        ratio, accepted = model.ratio[block.id], model.accepted[block.id]
+        least, most = extremes[number].tolist()
+        whole.append(model.helper.add())
+        add(whole[-1] <= most * accepted)
+        add(whole[-1] <= surplus - least * (1 - accepted))
+        if not in_family or block.min_acceptance == 1:
+            weighted.append(whole[-1])
+            continue
+        # McCormick's two ceilings on ratio × surplus, for the interval that holds the ratio.
+        weighted.append(earned := model.helper.add())
+        add(earned <= most * ratio)
+        points = sorted(breaks[number])
+        inside = [model.choice.add() for _ in points[1:]]
+        add(quicksum(inside) == accepted)
+        for low, high, chosen in zip(points, points[1:], inside, strict=False):
+            off = 2 * (most - least + abs(most) + abs(least)) * (1 - chosen)
+            add(ratio >= low * chosen)
+            add(ratio <= high + 1 - chosen)
+            add(earned <= high * surplus + least * (ratio - high) + off)
+            add(earned <= low * surplus + most * (ratio - low) + off)
+    judged = market.families.judged
+    for family in np.split(judged.indices, judged.indptr[1:-1]):
+        for earnings in (whole, weighted):
+            add(quicksum(earnings[member] for member in family) >= 0)
+
+
+def _solve(model: ConcreteModel, search: Search) -> tuple[np.ndarray | None, float]:
+    """The best solution found, if any, and a lower bound on the cost."""
+    highs = load(compile_program(model))
+    binaries = np.flatnonzero([variable.is_binary() for variable in members(model, Var)[0]])
+    highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
+    for option, value in (
+        ("mip_rel_gap", 0.0),
+        ("mip_abs_gap", search.gap / 4),
+        ("mip_feasibility_tolerance", 1e-8),
+        ("time_limit", max(search.deadline - time.monotonic(), 0.0)),
+    ):
+        highs.setOptionValue(option, value)
+    highs.run()
+    if not highs.getSolution().value_valid:
+        return None, -np.inf
+    least_cost = highs.getInfo().mip_dual_bound
+    if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+        # The bound of a programme solved in presolve is not to be trusted.
+        least_cost = highs.getObjectiveValue() - search.gap / 4
+    # With the binaries at whole values, nothing leaks through the large factors beside them.
+    whole = np.round(highs.getSolution().col_value)[binaries]
+    highs.changeColsIntegrality(len(binaries), binaries, np.zeros(len(binaries), np.uint8))
+    highs.changeColsBounds(len(binaries), binaries, whole, whole)
+    highs.setOptionValue("time_limit", np.inf)
+    highs.run()
+    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return np.array(highs.getSolution().col_value) if solved else None, least_cost
