@@ -78,7 +78,7 @@ def lines(
     targets = base.mark_circle(size=90, opacity=0, style="pointer-target")
     if by:
         targets = targets.encode(color=alt.value(theme.INK))
-    return alt.layer(line, targets)
+    return alt.LayerChart(layer=[line, targets])
 
 
 def areas(
@@ -143,7 +143,7 @@ def rule(*, x: Any = None, y: float | None = None, label: str = "") -> alt.Layer
         words = base.mark_text(align="left", baseline="top", dx=4, y=2)
     else:
         words = base.mark_text(align="right", baseline="bottom", dy=-3, x="width")
-    return alt.layer(base.mark_rule(strokeDash=[4, 3]), words.encode(text="label:N"))
+    return alt.LayerChart(layer=[base.mark_rule(strokeDash=[4, 3]), words.encode(text="label:N")])
 
 
 def _plot(

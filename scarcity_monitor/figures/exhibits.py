@@ -12,7 +12,8 @@ import pandas as pd
 
 from scarcity_monitor.figures import drawing, say
 from scarcity_monitor.figures.payload import PRESS_VARIABLE, pack
-from scarcity_monitor.figures.tidy import flat, plain_rows
+from scarcity_monitor.figures.secrecy import is_secret_exhibit
+from scarcity_monitor.figures.tidy import digits_of, flat, plain_rows
 
 if TYPE_CHECKING:
     from scarcity_monitor.study.session import Study
@@ -46,18 +47,25 @@ class Exhibit:
     def record(self) -> dict[str, Any]:
         """All that the press needs to set this exhibit."""
         texts = ("headline", "source", "provenance", "note")
-        stated = {name: str(getattr(self, name)) for name in texts}
-        return {**stated, "confidential": bool(self.confidential)}
+        return {name: str(getattr(self, name)) for name in texts}
+
+    def _tables(self) -> list[pd.DataFrame]:
+        """Every frame that would be published with this exhibit."""
+        raise NotImplementedError
 
     def _preview(self) -> str:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.headline}>"
+        return f"<{type(self).__name__}>"
 
     def _repr_html_(self) -> str:
+        secret = is_secret_exhibit(self.confidential, self._tables)
         if os.environ.get(PRESS_VARIABLE):
-            return f'<div class="exhibit-record" data-record="{pack(self.record())}"></div>'
+            record = {"kind": "withheld"} if secret else self.record()
+            return f'<div class="exhibit-record" data-record="{pack(record)}"></div>'
+        if secret:
+            return "<p>Withheld: it would show rows of a confidential dataset.</p>"
         footer = f"{self.provenance.capitalize()}. Source: {self.source} {self.note}"
         return (
             f"<div><p><strong>{escape(self.headline)}</strong></p>{self._preview()}"
@@ -82,6 +90,10 @@ class Figure(Exhibit):
             "rows": plain_rows(self.data),
         }
 
+    def _tables(self) -> list[pd.DataFrame]:
+        drawn = drawing.vega_lite(self.chart).get("datasets", {})
+        return [self.data, *(pd.DataFrame(rows) for rows in drawn.values())]
+
     def _preview(self) -> str:
         picture = drawing.svg(drawing.vega(drawing.vega_lite(self.chart)))
         return f'<div role="img" aria-label="{escape(self.alt)}">{picture}</div>'
@@ -104,7 +116,7 @@ class Column:
             return str(say.hour(value) if clock else say.day(value))
         if self.digits is None or isinstance(value, str):
             return str(value)
-        return str(say.number(value, self.digits))
+        return digits_of(value, self.digits)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,8 +134,11 @@ class Table(Exhibit):
                 for c in self.columns
             ],
             "cells": self._cells(),
-            "rows": plain_rows(flat(self.data)[[column.key for column in self.columns]]),
+            "rows": plain_rows(self._tables()[0]),
         }
+
+    def _tables(self) -> list[pd.DataFrame]:
+        return [flat(self.data)[[column.key for column in self.columns]]]
 
     def _cells(self) -> list[list[str]]:
         data = flat(self.data)

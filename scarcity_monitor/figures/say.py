@@ -10,8 +10,11 @@ import pandas as pd
 
 from models.clock import TIME_ZONE
 from scarcity_monitor.figures.payload import pack
+from scarcity_monitor.figures.secrecy import is_secret_number
+from scarcity_monitor.figures.tidy import digits_of
 
-NOT_AVAILABLE = "n/a"
+_NOT_AVAILABLE = "n/a"
+_WITHHELD = "[withheld]"
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _SCALES = ((1e9, "billion"), (1e6, "million"))
 
@@ -38,16 +41,23 @@ def text(value: object) -> Words:
     return value if isinstance(value, Words) else Words(value)
 
 
+def inline(value: object) -> Words:
+    """What an inline expression prints. The engines call this; chapters need not."""
+    if value is None or isinstance(value, pd.DataFrame | pd.Series) or callable(value):
+        raise TypeError(f"an inline expression must give text or a number, not {type(value)}")
+    if isinstance(value, float) and (excuse := _excuse(value)):
+        return excuse
+    return text(value)
+
+
 def number(value: float, digits: int = 0) -> Words:
     """`1,234.5`, with a true minus sign. A missing value is `n/a`, never zero."""
-    if not _is_number(value):
-        return Words(NOT_AVAILABLE)
-    return Words(f"{round(float(value), digits):z,.{max(digits, 0)}f}".replace("-", "−"))
+    return _excuse(value) or Words(digits_of(value, digits))
 
 
 def quantity(value: float, unit: str, digits: int = 0) -> Words:
     """`12.5 GWh`, kept on one line."""
-    return Words(f"{number(value, digits)}\xa0{unit}" if _is_number(value) else NOT_AVAILABLE)
+    return _excuse(value) or Words(f"{digits_of(value, digits)}\xa0{unit}")
 
 
 def price(eur_per_mwh: float, digits: int = 1) -> Words:
@@ -62,27 +72,27 @@ def mw(power_mw: float, digits: int = 0) -> Words:
 
 def euros(amount_eur: float) -> Words:
     """Three significant figures: `EUR 12.3 million`, `EUR 45,600`, `EUR 7.50`."""
-    if not _is_number(amount_eur):
-        return Words(NOT_AVAILABLE)
+    if excuse := _excuse(amount_eur):
+        return excuse
     rounded = float(f"{amount_eur:.3g}")
     scale, word = next(((s, w) for s, w in _SCALES if abs(rounded) >= s), (1, ""))
     size = abs(rounded) / scale
     if word:
         digits = 2 if size < 10 else 1 if size < 100 else 0
-        return Words(f"EUR\xa0{number(rounded / scale, digits)}\xa0{word}")
+        return Words(f"EUR\xa0{digits_of(rounded / scale, digits)}\xa0{word}")
     if 0.005 <= size < 100:
-        return Words(f"EUR\xa0{number(amount_eur, 2)}")
-    return Words(f"EUR\xa0{number(rounded)}")
+        return Words(f"EUR\xa0{digits_of(amount_eur, 2)}")
+    return Words(f"EUR\xa0{digits_of(rounded)}")
 
 
 def percent(share: float, digits: int = 0) -> Words:
     """A share of one as `12%`."""
-    return Words(f"{number(100 * share, digits)}%" if _is_number(share) else NOT_AVAILABLE)
+    return _excuse(share) or Words(f"{digits_of(100 * share, digits)}%")
 
 
 def count(how_many: float, noun: str, plural: str | None = None) -> Words:
     """`1 hour`, `8,760 hours`."""
-    shown = number(how_many)
+    shown = _NOT_AVAILABLE if pd.isna(how_many) else digits_of(how_many, 0)
     return Words(f"{shown}\xa0{noun if shown == '1' else plural or noun + 's'}")
 
 
@@ -134,11 +144,12 @@ def headline(
     """
     if not re.fullmatch(r"[a-z][a-z0-9_]*", key):
         raise ValueError(f"the key {key!r} must be lower-case letters, digits and underscores")
-    words = _HeadlineNumber(shown)
+    excuse = _excuse(value)
+    words = _HeadlineNumber(excuse if excuse == _WITHHELD else shown)
     words.record = {
         "key": key,
-        "value": float(value) if _is_number(value) else None,
-        "shown": str(shown),
+        "value": None if excuse else float(value),
+        "shown": str(words),
         "label": str(label),
         "method": method,
         "data": data,
@@ -147,8 +158,11 @@ def headline(
     return words
 
 
-def _is_number(value: float) -> bool:
-    return not pd.isna(value) and math.isfinite(value)
+def _excuse(value: float) -> Words | None:
+    """What stands in place of a number that cannot be printed."""
+    if pd.isna(value) or not math.isfinite(value):
+        return Words(_NOT_AVAILABLE)
+    return Words(_WITHHELD) if is_secret_number(value) else None
 
 
 def _local(when: date | str) -> pd.Timestamp:

@@ -74,6 +74,7 @@ def config() -> dict[str, Any]:
     titles = {"titleFontSize": 12, "titleFontWeight": "normal", "titleColor": "#4a5661"}
     return {
         "font": FONT,
+        "aria": False,  # a chart speaks through its alt text and its CSV, not mark by mark
         "background": "white",
         "padding": 4,
         "view": {"stroke": None, "continuousWidth": WIDTH - 70, "continuousHeight": HEIGHT},

@@ -13,6 +13,12 @@ Cell = str | float | int | bool | None
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
+def digits_of(value: float, digits: int) -> str:
+    """`1,234.5`, with a true minus sign and no minus zero."""
+    shown = f"{round(float(value), digits):z,.{max(digits, 0)}f}"
+    return shown.replace("-", "−").replace("inf", "∞")
+
+
 def flat(frame: pd.DataFrame) -> pd.DataFrame:
     """`frame` with each named index level as a column."""
     named = [name for name in frame.index.names if name is not None and name not in frame]

@@ -1,0 +1,173 @@
+"""A chapter's source as prose and cells, with includes resolved and `.needs` blocks settled.
+
+Both engines start from this, so neither ever runs a cell whose inputs are missing.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.figures import say
+from scarcity_monitor.press.book import Book, Chapter
+
+INLINE = re.compile(r"(?<!`)`\{python\}\s+([^`]+)`")
+_INCLUDE = re.compile(r"\s*\{\{<\s*include\s+\"?(.+?)\"?\s*>\}\}\s*")
+_FENCE = re.compile(r"\s*(`{3,}|~{3,})\s*([^`]*?)\s*")
+_DIV = re.compile(r"\s*:{3,}\s*(.*?)[\s:]*")
+_NEEDS = re.compile(r"\.needs(?![\w-])")
+
+
+class Line(NamedTuple):
+    place: str  # `report/scarcity.qmd:12`
+    text: str
+
+
+@dataclass(frozen=True)
+class Prose:
+    lines: tuple[Line, ...]
+
+    @property
+    def text(self) -> str:
+        return "\n".join(line.text for line in self.lines)
+
+
+@dataclass(frozen=True)
+class Fenced:
+    """A fenced block: a cell if it opens with a language in braces, else text to print as is."""
+
+    place: str
+    text: str
+    language: str | None
+    options: dict[str, Any]
+    code: str
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    chapter: Chapter
+    pieces: tuple[Prose | Fenced, ...]
+
+    @property
+    def prose(self) -> str:
+        text = "\n".join(piece.text for piece in self.pieces if isinstance(piece, Prose))
+        return re.sub(r"(?s)<!--.*?-->", "", text)
+
+    @property
+    def is_numbered(self) -> bool:
+        return not re.search(r"(?m)^# .*\{(-|[^}]*(\.unnumbered| -))[^}]*\}\s*$", self.prose)
+
+    @property
+    def lists_references(self) -> bool:
+        return bool(re.search(r"(?m)^:{3,}\s*\{#refs\b", self.prose))
+
+
+def read_manuscript(book: Book, chapter: Chapter, missing: Callable[[str], list[str]]) -> Manuscript:
+    """`missing` gives the files that the dataset lacks for a need."""
+    lines = _lines(book, book.folder / chapter.file, ())
+    pieces: list[Prose | Fenced] = []
+    for item in _settle_needs(_fold_fences(lines), missing):
+        if isinstance(item, Fenced):
+            pieces.append(item)
+        elif pieces and isinstance(pieces[-1], Prose):
+            pieces[-1] = Prose((*pieces[-1].lines, item))
+        else:
+            pieces.append(Prose((item,)))
+    return Manuscript(chapter, tuple(pieces))
+
+
+def _lines(book: Book, path: Path, outer: tuple[Path, ...]) -> Iterator[Line]:
+    name = path.relative_to(book.folder).as_posix()
+    try:
+        texts = path.read_text(encoding="utf-8-sig").split("\n")
+    except UnicodeDecodeError:
+        raise InputError(f"{name}: save this file as UTF-8") from None
+    for number, text in enumerate(texts, start=1):
+        place = f"{name}:{number}"
+        if not (include := _INCLUDE.fullmatch(text)):
+            yield Line(place, text)
+            continue
+        # As in Quarto, a path counts from the chapter, even inside an included file.
+        base = book.folder if include[1].startswith("/") else (*outer, path)[0].parent
+        target = (base / include[1].lstrip("/")).resolve()
+        if not target.is_file() or not target.is_relative_to(book.folder):
+            raise InputError(f"{place}: the book has no file {include[1]} to include")
+        if target in (*outer, path):
+            raise InputError(f"{place}: {include[1]} includes itself")
+        yield from _lines(book, target, (*outer, path))
+
+
+def _fold_fences(lines: Iterator[Line]) -> Iterator[Line | Fenced]:
+    for line in lines:
+        if not (opening := _FENCE.fullmatch(line.text)):
+            yield line
+            continue
+        body = []
+        for inner in lines:
+            closing = _FENCE.fullmatch(inner.text)
+            if closing and closing[1].startswith(opening[1]) and not closing[2]:
+                break
+            body.append(inner.text)
+        else:
+            raise InputError(f"{line.place}: this {opening[1]} block is never closed")
+        cell = re.fullmatch(r"\{(\w.*)\}", opening[2])
+        text = "\n".join([line.text, *body, inner.text])
+        options = _options(line.place, body) if cell else {}
+        yield Fenced(line.place, text, cell[1] if cell else None, options, "\n".join(body))
+
+
+def _options(place: str, body: list[str]) -> dict[str, Any]:
+    stated = takewhile(lambda text: text.startswith("#|"), body)
+    try:
+        return dict(yaml.safe_load("\n".join(text[2:] for text in stated)) or {})
+    except (yaml.YAMLError, TypeError, ValueError):
+        rule = "each #| line must be `key: value`; quote a value that holds a colon"
+        raise InputError(f"{place}: {rule}") from None
+
+
+def _settle_needs(
+    items: Iterator[Line | Fenced],
+    missing: Callable[[str], list[str]],
+    opening: Line | None = None,
+) -> Iterator[Line | Fenced]:
+    """The items up to the end of the block that `opening` began, and that closing line."""
+    for item in items:
+        if isinstance(item, Fenced) or not (div := _DIV.fullmatch(item.text)):
+            yield item
+        elif not div[1]:
+            if opening is None:
+                raise InputError(f"{item.place}: this ::: closes no block")
+            yield item
+            return
+        else:
+            *content, closing = _settle_needs(items, missing, item)
+            if not _NEEDS.search(div[1]):
+                yield from (item, *content, closing)
+                continue
+            lacking = _lacking(item, missing)
+            note = [] if ".quiet" in div[1] else [Line(item.place, _note(lacking))]
+            gap = Line(item.place, "")
+            yield from (gap, *(note if lacking else content), gap)
+    if opening:
+        raise InputError(f"{opening.place}: this ::: block is never closed")
+
+
+def _lacking(opening: Line, missing: Callable[[str], list[str]]) -> list[str]:
+    stated = re.search(r"inputs=(?:\"([^\"]+)\"|([\w-]+))", opening.text)
+    if not stated:
+        raise InputError(f'{opening.place}: a .needs block must have inputs="..."')
+    try:
+        files = [file for need in (stated[1] or stated[2]).split() for file in missing(need)]
+    except InputError as error:
+        raise InputError(*(f"{opening.place}: {fault}" for fault in error.faults)) from None
+    return list(dict.fromkeys(files))
+
+
+def _note(lacking: list[str]) -> str:
+    files = say.listing(lacking)._repr_markdown_()
+    return f"::: {{.missing-inputs}}\nNot covered in this edition. This part needs {files}.\n:::"

@@ -1,0 +1,73 @@
+"""The PDF: one tagged document, laid out by WeasyPrint from the same pages as the site."""
+
+import contextlib
+import io
+import mimetypes
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+from scarcity_monitor.press.report import Report
+from scarcity_monitor.press.templating import Templates, static_files
+from scarcity_monitor.press.workshop import Workshop
+from scarcity_monitor.study.runner import report_progress
+
+PDF = "report.pdf"
+# Pictures are named in the PDF after their address, so that must not depend on a folder.
+_BASE = "file:///report/"
+_MISSING_LIBRARIES = """\
+warning: the site is built without its PDF, because WeasyPrint cannot load Pango. Install it:
+  Debian, Ubuntu: apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+  Fedora: dnf install pango
+  macOS: brew install pango
+  Windows, in MSYS2: pacman -S mingw-w64-x86_64-pango"""
+
+
+class Printed(NamedTuple):
+    content: bytes
+    tools: dict[str, str]  # what else shapes the bytes
+    warnings: list[str]
+
+
+def write_pdf(report: Report, folder: Path, workshop: Workshop) -> dict[str, str] | None:
+    """The system libraries that shaped the PDF, or none if it could not be made."""
+    report_progress("PDF")
+    resources = static_files(report)
+    resources |= {f"charts/{e.label}.svg": e.svg.encode() for e in report.exhibits if e.svg}
+    # For signs that the report's fonts lack; the machine's own fonts would vary.
+    resources["fallback.ttf"] = (files("ziafont") / "fonts" / "DejaVuSans.ttf").read_bytes()
+    html = Templates(report, medium="print").fill("print.html")
+    printed = workshop.pool.submit(lay_out, html, resources).result()
+    if printed is None:
+        report_progress(_MISSING_LIBRARIES)
+        return None
+    for warning in printed.warnings:
+        report_progress(f"warning: {warning}")
+    (folder / PDF).write_bytes(printed.content)
+    return printed.tools
+
+
+def lay_out(html: str, resources: dict[str, bytes]) -> Printed | None:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            import weasyprint
+    except OSError:
+        return None
+    from weasyprint.text.ffi import harfbuzz_subset, pango
+    from weasyprint.text.fonts import FontConfiguration
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+    class OwnFilesOnly(URLFetcher):
+        def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
+            kind = mimetypes.guess_type(url)[0] or "application/octet-stream"
+            content = resources[unquote(url.removeprefix(_BASE))]
+            return URLFetcherResponse(url, content, {"Content-Type": kind})
+
+    source = weasyprint.HTML(string=html, base_url=_BASE, url_fetcher=OwnFilesOnly())
+    document = source.render(font_config=FontConfiguration(), pdf_variant="pdf/ua-1")
+    tools = {
+        "pango": str(pango.pango_version()),
+        "harfbuzz-subset": "yes" if harfbuzz_subset else "no",
+    }
+    return Printed(document.write_pdf(pdf_variant="pdf/ua-1"), tools, [])

@@ -1,0 +1,102 @@
+"""Jinja2 templates and static files. A book's own take the place of the built-in ones."""
+
+import re
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from scarcity_monitor import __version__
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.figures import say
+from scarcity_monitor.figures.drawing import font_folder
+from scarcity_monitor.paths import book_folder
+from scarcity_monitor.press.pages import SetExhibit
+from scarcity_monitor.press.report import Report
+from scarcity_monitor.press.revision import is_litter
+
+_FONTS = {
+    "font_source_sans_pro": ("SourceSansPro", ("Regular", "It", "Semibold")),
+    "font_source_serif_pro": ("SourceSerifPro", ("Regular", "It", "Semibold")),
+}
+_TEXT_WIDTH_PT = 465
+_TABLE_SIZE_PT = 9
+
+
+class Templates:
+    def __init__(self, report: Report, **context: object) -> None:
+        edition = report.study.edition
+        self._environment = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(_folders(report)),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        self._environment.filters |= {
+            "day": say.day,
+            "sentence": _sentence,
+            "anchored": _anchored,
+            "print_size": _print_size,
+        }
+        self._environment.globals |= {
+            "report": report,
+            "edition": edition,
+            "imprint": edition.imprint,
+            "dataset": report.study.dataset,
+            "version": __version__,
+            **context,
+        }
+
+    def fill(self, template: str, **context: object) -> str:
+        try:
+            return self._environment.get_template(template).render(context)
+        except jinja2.TemplateSyntaxError as error:
+            raise InputError(f"templates/{error.name}:{error.lineno}: {error.message}") from None
+        except jinja2.TemplateError as error:
+            raise InputError(f"templates/{template}: {error}") from None
+
+
+def static_files(report: Report) -> dict[str, bytes]:
+    """Styles, scripts, fonts, formulas and the logo, by their path in the site."""
+    files = {path: svg.encode() for path, svg in report.formulas.items()}
+    for folder in reversed(_folders(report)):
+        for file in (folder / "assets").rglob("*"):
+            if file.is_file() and not is_litter(file):
+                files[file.relative_to(folder).as_posix()] = file.read_bytes()
+    for package, (family, styles) in _FONTS.items():
+        folder = font_folder(package)
+        files[f"assets/fonts/{family}-LICENSE.txt"] = (folder / "LICENSE.txt").read_bytes()
+        for name in (f"{family}-{style}.ttf" for style in styles):
+            files[f"assets/fonts/{name}"] = (folder / name).read_bytes()
+    if logo := report.study.edition.imprint.logo:
+        files[report.logo] = logo.read_bytes()
+    return files
+
+
+def _folders(report: Report) -> list[Path]:
+    return [report.book.folder / "templates", book_folder() / "templates"]
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+def _anchored(html: Markup, page: str) -> Markup:
+    """A page's HTML for the PDF, where all pages share one set of anchors."""
+
+    def rewrite(tag: re.Match[str]) -> str:
+        own = tag[0].replace(' id="', f' id="{page}--')
+        return re.sub(r' href="([^"#:/]+)\.html(?:#([^"]*))?"', r' href="#\1--\2"', own)
+
+    return Markup(re.sub(r"<\w[^>]*>", rewrite, html))
+
+
+def _print_size(table: SetExhibit) -> float:
+    """The type size in points at which a table's longest words fit across the page."""
+    width_em = 0.0
+    for position, column in enumerate(table.record["columns"]):
+        texts = [column["heading"], column["unit"], *(r[position] for r in table.record["cells"])]
+        width_em += 1.1 + 0.53 * max(len(word) for text in texts for word in text.split(" "))
+    return round(min(_TABLE_SIZE_PT, _TEXT_WIDTH_PT / width_em), 1)

@@ -1,0 +1,49 @@
+// Brings each static chart to life as it nears the window. Without this script it stays a picture.
+"use strict";
+
+const NARROW_PX = 520;
+
+function fitted(spec, width) {
+  const copy = structuredClone(spec);
+  if (copy.autosize?.type !== "fit-x") return copy;
+  copy.width = width;
+  if (width < NARROW_PX) {
+    for (const legend of copy.legends ?? []) Object.assign(legend, { columns: 1, labelLimit: 200 });
+    for (const axis of copy.axes ?? []) {
+      const isBand = copy.scales.find((scale) => scale.name === axis.scale)?.type === "band";
+      if (axis.orient === "left") axis.labelLimit = 120;
+      else if (isBand) Object.assign(axis, { labelAngle: -45, labelAlign: "right", labelOverlap: "greedy" });
+    }
+  }
+  return copy;
+}
+
+async function draw(chart) {
+  const spec = JSON.parse(chart.nextElementSibling.textContent);
+  const holder = document.createElement("div");
+  chart.drawnWidth = chart.clientWidth;
+  await document.fonts.load('12px "Source Sans Pro"');
+  const options = { mode: "vega", renderer: "svg", actions: false };
+  const { view } = await vegaEmbed(holder, fitted(spec, chart.drawnWidth), options);
+  holder.style.display = "block";
+  chart.view?.finalize();
+  chart.view = view;
+  chart.replaceChildren(holder);
+  chart.classList.add("live");
+  chart.dispatchEvent(new Event("drawn"));
+}
+
+const resized = new ResizeObserver((entries) => {
+  for (const { target } of entries) if (target.clientWidth !== target.drawnWidth) draw(target);
+});
+const neared = new IntersectionObserver(
+  (entries) => {
+    for (const { target, isIntersecting } of entries) {
+      if (!isIntersecting) continue;
+      neared.unobserve(target);
+      resized.observe(target);
+    }
+  },
+  { rootMargin: "600px" },
+);
+document.querySelectorAll(".chart").forEach((chart) => neared.observe(chart));
