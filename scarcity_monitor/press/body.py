@@ -19,14 +19,18 @@ def parse(html: str) -> BeautifulSoup:
     return BeautifulSoup(html, "html.parser")
 
 
-def make_float(body: BeautifulSoup, block: Tag, caption: Tag | None, content: Iterable[Tag]) -> None:
+def make_float(
+    body: BeautifulSoup, block: Tag, caption: Tag | None, content: Iterable[Tag]
+) -> None:
     figure, figcaption = body.new_tag("figure", id=str(block["id"])), body.new_tag("figcaption")
     figcaption.extend(list(caption.contents) if caption else [])
     figure.extend([figcaption, *content])
     block.replace_with(figure)
 
 
-def make_callout(body: BeautifulSoup, block: Tag, kind: str, title: Tag | str, content: Tag) -> None:
+def make_callout(
+    body: BeautifulSoup, block: Tag, kind: str, title: Tag | str, content: Tag
+) -> None:
     heading = body.new_tag("p", attrs={"class": "callout-title"})
     heading.extend(list(title.contents) if isinstance(title, Tag) else [title or kind.capitalize()])
     callout = body.new_tag("div", attrs={"class": f"callout callout-{kind}"})

@@ -137,7 +137,9 @@ def _explain(step: Step, error: BaseException) -> str:
         what += f", at `{written[0].line}`," if written else ""
     if isinstance(error, InputError | ModelError):
         return f"{what} failed: {error}"
-    ours = [f for f in frames if os.sep + "site-packages" not in f.filename and f.filename[0] != "<"]
+    ours = [
+        f for f in frames if os.sep + "site-packages" not in f.filename and f.filename[0] != "<"
+    ]
     trail = [f"{Path(f.filename).name}:{f.lineno}" for f in ours if f.filename != __file__]
     origin = f" (in {' > '.join(trail[-4:])})" if trail else ""
     return f"{what} failed: {type(error).__name__}: {error}{origin}"

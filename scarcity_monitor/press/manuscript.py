@@ -67,7 +67,9 @@ class Manuscript:
         return bool(re.search(r"(?m)^:{3,}\s*\{#refs\b", self.prose))
 
 
-def read_manuscript(book: Book, chapter: Chapter, missing: Callable[[str], list[str]]) -> Manuscript:
+def read_manuscript(
+    book: Book, chapter: Chapter, missing: Callable[[str], list[str]]
+) -> Manuscript:
     """`missing` gives the files that the dataset lacks for a need."""
     lines = _lines(book, book.folder / chapter.file, ())
     pieces: list[Prose | Fenced] = []

@@ -11,7 +11,9 @@ from scarcity_monitor.errors import InputError
 
 
 def pandoc(text: str, *arguments: str, folder: Path | None = None) -> subprocess.CompletedProcess:
-    bundled = Path(str(files("pypandoc") / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")))
+    bundled = Path(
+        str(files("pypandoc") / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc"))
+    )
     program = bundled if bundled.is_file() else pypandoc.get_pandoc_path()
     done = subprocess.run(
         [program, *arguments], input=text, capture_output=True, encoding="utf-8", cwd=folder

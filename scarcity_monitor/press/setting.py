@@ -51,7 +51,9 @@ def split_at_exhibits(page: Page, references: References) -> None:
         label = str(figure["id"])
         record = unpack(str(figure.select(".exhibit-record")[0]["data-record"]))
         caption = Markup(figure.select("figcaption")[0].decode_contents().strip())
-        exhibits.append(SetExhibit(label, references.targets[label].name, page.href, caption, record))
+        exhibits.append(
+            SetExhibit(label, references.targets[label].name, page.href, caption, record)
+        )
         figure.replace_with(Comment(_SLOT))
     page.body.select("h1")[0].extract()
     first, *rest = str(page.body).split(f"<!--{_SLOT}-->")
