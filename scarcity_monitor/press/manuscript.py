@@ -63,6 +63,11 @@ class Manuscript:
         return not re.search(r"(?m)^# .*\{(-|[^}]*(\.unnumbered| -))[^}]*\}\s*$", self.prose)
 
     @property
+    def calls_models(self) -> bool:
+        """Whether a cell uses the study's topics, whose slow runs are best done beforehand."""
+        return any(isinstance(piece, Fenced) and "topics" in piece.code for piece in self.pieces)
+
+    @property
     def lists_references(self) -> bool:
         return bool(re.search(r"(?m)^:{3,}\s*\{#refs\b", self.prose))
 

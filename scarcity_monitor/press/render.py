@@ -48,7 +48,8 @@ def render(
     with TemporaryDirectory(prefix="scarcity-monitor-") as scratch:
         environment = study.environment(Path(scratch)) | {PRESS_VARIABLE: "1"}
         with open_workshop(study.runner.cache, workers, environment) as workshop:
-            bodies = builtin.bodies(study, source, manuscripts, workshop, prepare=not chapters)
+            prepare = not chapters and any(m.calls_models for m in manuscripts)
+            bodies = builtin.bodies(study, source, manuscripts, workshop, prepare)
             pages = []
             for manuscript, body in zip(manuscripts, bodies, strict=True):
                 if not manuscript.lists_references and (listing := body.select_one("#refs")):
