@@ -89,6 +89,7 @@ class Code(Record):
 class Manifest(Record):
     format_version: Literal[1]
     name: str
+    partial: bool = False
     edition: dict[str, Any]  # the edition file's content, but for paths and `assumptions`
     dataset: DatasetRecord
     inputs: dict[str, str]
@@ -112,9 +113,16 @@ def write_manifest(
     *,
     book: Path,
     tools: Mapping[str, str] | None = None,
+    partial: bool = False,
 ) -> Manifest:
-    """Record a finished render in `out`. `tools` names what else shaped its bytes."""
+    """Record a finished render in `out`. `tools` names what else shaped its bytes.
+
+    A `partial` render holds only some chapters. Raises `InputError` if confidential data shows.
+    """
+    # Imported here, so that reading a manifest needs no numerical library.
     from models.clock import local_days
+    from scarcity_monitor.press.leaks import refuse_leaks
+    from scarcity_monitor.study.topics.market import solver_gaps
 
     edition, dataset = study.edition, study.dataset
     days = local_days(dataset.series.index)
@@ -127,24 +135,26 @@ def write_manifest(
     manifest = Manifest(
         format_version=1,
         name=edition.name or dataset.name,
+        partial=partial,
         edition={key: value for key, value in settings.items() if value != {}},
         dataset=DatasetRecord(
             name=dataset.name,
             built_in=edition.dataset is None,
             synthetic=dataset.synthetic,
-            confidential=getattr(dataset, "confidential", False),
+            confidential=dataset.confidential,
             first_day=days[0].date(),
             last_day=days[-1].date(),
         ),
-        inputs=dict(sorted(getattr(dataset, "checksums", {}).items())),
+        inputs=dict(sorted(dataset.checksums.items())),
         assumptions=assumptions,
         code=Code(version=__version__, revision=code_revision(book)),
         libraries=dict(sorted({**library_versions(), **(tools or {})}.items())),
-        solver_gaps={},
+        solver_gaps={} if partial else solver_gaps(study),
         figures={name: NamedFigure.model_validate(figures[name]) for name in sorted(figures)},
         outputs=checksums(out, but=[MANIFEST]),
     )
     write_atomically(out / MANIFEST, manifest.to_json())
+    refuse_leaks(dataset, out)
     return manifest
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
-_BOOK_PARTS = ("_quarto.yml", "index.qmd", "report", "templates", "data")
+BOOK_PARTS = ("_quarto.yml", "index.qmd", "report", "templates", "data")
 _LIBRARIES = (
     *("altair", "highspy", "holidays", "jinja2", "numpy", "pandas", "pydantic", "pyomo"),
     *("pypandoc-binary", "scipy", "tzdata", "vl-convert-python", "weasyprint", "xlsxwriter"),
@@ -22,7 +22,7 @@ def code_revision(book: Path) -> dict[str, str]:
     They need no repository, and `git log -t --find-object=ID` finds the commit in one.
     """
     parts = {"models": _PACKAGE.parent / "models", "scarcity_monitor": _PACKAGE}
-    parts |= {name: book / name for name in _BOOK_PARTS}
+    parts |= {name: book / name for name in BOOK_PARTS}
     return {name: found.hex() for name, path in parts.items() if (found := _object_id(path))}
 
 

@@ -45,6 +45,8 @@ def publish(
     manifest = read_manifest(rendered)
     if archive.resolve().is_relative_to(rendered.resolve()):
         raise InputError(f"{archive}: the archive cannot lie inside the rendered folder")
+    if manifest.partial:
+        raise InputError(f"{rendered}: holds only some chapters; render the whole report")
     _check_name(manifest.name, rendered)
     archive.mkdir(parents=True, exist_ok=True)
     # The system releases this lock when its holder dies.
@@ -86,6 +88,9 @@ def _open_archive(archive: Path) -> None:
         write_atomically(archive / CATALOGUE, Catalogue(format_version=1, seals={}).to_json())
     if faults := check_catalogue(archive):
         raise InputError(*(f"{archive}/{f}; restore it before publishing" for f in faults))
+    for folder in ("", "[!.]*/", f"[!.]*/{LATEST}/"):
+        for draft in archive.glob(f"{folder}.*.{'[0-9a-f]' * 32}.tmp"):
+            draft.unlink()  # left by a publisher that was killed
     for name, content in _HOUSEKEEPING.items():
         if not (archive / name).exists():
             write_atomically(archive / name, content)
