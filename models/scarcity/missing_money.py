@@ -5,9 +5,9 @@ import pandas as pd
 from models.scarcity.assumptions import ScarcityAssumptions
 
 
-def market_profit(price_eur_per_mwh: pd.Series, running_eur_per_mwh: float | pd.Series) -> float:
-    """Per MW and hour, for a plant that runs exactly when the price exceeds its running cost."""
-    return float((price_eur_per_mwh - running_eur_per_mwh).clip(lower=0).mean())
+def rent(price_eur_per_mwh: pd.Series, running_eur_per_mwh: float | pd.Series) -> pd.Series:
+    """What each hour pays a MW that runs exactly when the price exceeds its running cost."""
+    return (price_eur_per_mwh - running_eur_per_mwh).clip(lower=0)
 
 
 def missing_money(price_eur_per_mwh: pd.Series, assumptions: ScarcityAssumptions) -> pd.DataFrame:
@@ -21,7 +21,7 @@ def missing_money(price_eur_per_mwh: pd.Series, assumptions: ScarcityAssumptions
     ).rename_axis("technology")
     running = table["marginal_eur_per_mwh"] + table["minimum_load_eur_per_mwh"]
     table["running_share"] = [(price_eur_per_mwh.dropna() > cost).mean() for cost in running]
-    table["market_profit_eur_per_mwh"] = [market_profit(price_eur_per_mwh, c) for c in running]
+    table["market_profit_eur_per_mwh"] = [rent(price_eur_per_mwh, c).mean() for c in running]
     table["profit_eur_per_mwh"] = (
         table["market_profit_eur_per_mwh"] - table["investment_eur_per_mwh"]
     )

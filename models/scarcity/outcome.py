@@ -17,6 +17,7 @@ def outcome(
     adders = compute_adders(simulation, imbalance_mw, assumptions)
     profits = ccgt_profits(simulation, adders, assumptions)
     means = adders.intervals.mean()
+    with_adder = fleet_mean(profits, "profit_with_adder_eur_per_mwh")
     return {
         "hours": len(adders.hourly),
         "price_eur_per_mwh": float(simulation.hourly["price_eur_per_mwh"].mean()),
@@ -26,7 +27,7 @@ def outcome(
         "loss_of_load_hours": adders.loss_of_load_hours,
         "consumer_cost_eur_per_year": consumer_cost(simulation, adders, assumptions).eur_per_year,
         "profit_eur_per_mwh": fleet_mean(profits, "profit_eur_per_mwh"),
-        "profit_with_adder_eur_per_mwh": fleet_mean(profits, "profit_with_adder_eur_per_mwh"),
+        "profit_with_adder_eur_per_mwh": with_adder,
         "ccgts": len(profits),
         "viable": int(profits["viable"].sum()),
         "viable_with_adder": int(profits["viable_with_adder"].sum()),

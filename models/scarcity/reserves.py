@@ -1,5 +1,6 @@
 """What counts as reserve: the power that each resource can add or shed within a horizon."""
 
+import numpy as np
 import pandas as pd
 
 from models.market.simulation import Simulation
@@ -18,7 +19,9 @@ def upward_mw(
     if assumptions.storage_sustain_h > 0:
         # Water pumped during this hour is not there if the pumps stop.
         water_mwh = (simulation.stored_mwh[storage] - pumping).clip(lower=0)
-        headroom[storage] = headroom[storage].clip(upper=water_mwh / assumptions.storage_sustain_h)
+        # The schedule follows the daily cycle alone; water for reserve sold is kept beneath it.
+        backed_mw = water_mwh / assumptions.storage_sustain_h + simulation.reserve_up_mw[storage]
+        headroom[storage] = headroom[storage].clip(upper=backed_mw)
     headroom[storage] += pumping
     return _deliverable(headroom, simulation, assumptions, minutes)
 
@@ -54,4 +57,6 @@ def _deliverable(
     if not assumptions.count_quick_start:
         idle = (simulation.output_mw < _IDLE_MW) & (resources["kind"] == "dispatchable")
         counted = counted.mask(idle, 0.0)
-    return room_mw.clip(upper=resources["ramp_mw_per_min"] * minutes, axis=1) * counted
+    # A border has no ramp of its own: if it counts at all, it counts at once.
+    ramp_mw = (resources["ramp_mw_per_min"] * minutes).mask(resources["kind"] == "import", np.inf)
+    return room_mw.clip(upper=ramp_mw, axis=1) * counted

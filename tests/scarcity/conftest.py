@@ -15,6 +15,7 @@ def _simulation(units, *, hours=1, price=50.0, load=1000.0, unserved=0.0, start=
     usual |= {"minimum": 0.0, "cost": 50.0, "pumping": 0.0, "stored": 0.0, "reserve_revenue": 0.0}
     specs = {name: usual | spec for name, spec in units.items()}
     for spec in specs.values():
+        spec.setdefault("sold", 0.0)
         spec.setdefault("available", spec["capacity"])
         spec.setdefault("full_load_cost", spec["cost"])
         spec.setdefault("spent", np.multiply(spec["output"], spec["cost"]))
@@ -43,7 +44,7 @@ def _simulation(units, *, hours=1, price=50.0, load=1000.0, unserved=0.0, start=
         marginal_cost_eur_per_mwh=table("cost"),
         full_load_cost_eur_per_mwh=table("full_load_cost"),
         cost_eur=table("spent"),
-        reserve_up_mw=0 * table("output"),
+        reserve_up_mw=table("sold"),
         reserve_down_mw=0 * table("output"),
         reserve_revenue_eur=table("reserve_revenue"),
         pumping_mw=table("pumping")[storage],

@@ -1,0 +1,67 @@
+"""What the dataset itself shows: prices, the sources of supply, and missing money."""
+
+import pandas as pd
+
+from models.clock import local_days, local_months
+from models.market.costs import heat_cost_eur_per_mwh, typical_cost_eur_per_mwh
+from models.scarcity import missing_money as model
+from scarcity_monitor.study.session import Study
+
+# Each source, with the columns that add up to it.
+_SOURCES = {
+    "Nuclear": ["nuclear_mw"],
+    "Coal": ["coal_mw"],
+    "Gas": ["gas_mw"],
+    "Wind": ["wind_mw"],
+    "Solar": ["solar_mw"],
+    "Hydro": ["hydro_mw", "pumped_storage_mw", "run_of_river_mw"],
+    "Other": ["biomass_mw", "waste_mw", "oil_mw", "other_mw"],
+    "Net imports": ["net_import_mw"],
+}
+
+NEEDS = {
+    "prices": lambda study: study.dataset.lacks("series.csv:price_eur_per_mwh"),
+    "generation": lambda study: study.dataset.lacks(
+        "series.csv:load_mw", "series.csv:nuclear_mw", "series.csv:gas_mw"
+    ),
+    "fuel_prices": lambda study: study.dataset.lacks("fuels.csv"),
+}
+
+
+def prices(study: Study) -> pd.Series:
+    return study.dataset.series["price_eur_per_mwh"]
+
+
+def monthly_prices(study: Study) -> pd.Series:
+    return prices(study).groupby(local_months(study.dataset.series.index)).mean()
+
+
+def daily_nuclear_mw(study: Study) -> pd.Series:
+    series = study.dataset.series
+    return series["nuclear_mw"].groupby(local_days(series.index)).mean()
+
+
+def supply_mw(study: Study) -> pd.DataFrame:
+    """Hourly output by source, for the sources that supplied anything."""
+    series = study.dataset.series
+    if "wind_total_mw" in series:  # it includes wind_mw
+        series = series.assign(wind_mw=series["wind_total_mw"])
+    supply = pd.DataFrame(
+        {name: series.filter(columns).sum(axis=1) for name, columns in _SOURCES.items()}
+    )
+    return supply.loc[:, supply.ne(0).any()]
+
+
+def missing_money(study: Study) -> pd.DataFrame:
+    return model.missing_money(prices(study), study.edition.scarcity)
+
+
+def gas_margin(study: Study) -> pd.DataFrame:
+    """Hourly price, fuel and CO2 cost, and profit of a typical CCGT that is free to stop."""
+    assert study.dataset.fuels is not None
+    price = prices(study)
+    heat = heat_cost_eur_per_mwh(study.dataset.fuels, study.edition.market)
+    by_month = typical_cost_eur_per_mwh(heat)["gas"]
+    cost = by_month.loc[local_months(price.index)].set_axis(price.index)
+    columns = {"price": price, "cost": cost, "profit": model.rent(price, cost)}
+    return pd.DataFrame(columns).add_suffix("_eur_per_mwh")

@@ -1,0 +1,77 @@
+"""Scarcity adders on the simulated schedule, and what they pay and cost."""
+
+import numpy as np
+import pandas as pd
+
+from models.scarcity import profits, shortage
+from models.scarcity.adders import Adders, compute_adders
+from scarcity_monitor.study.runner import Job
+from scarcity_monitor.study.session import Study, remembered
+from scarcity_monitor.study.topics import market
+
+_TAIL_STEP_MW = 25
+
+
+def _lacks_fit(study: Study) -> list[str]:
+    if shortage.fit_shortage(study.dataset.imbalance)["fitted"].any():
+        return []
+    return study.dataset.lacks("imbalance.csv") or ["imbalance.csv (a week or more in one season)"]
+
+
+def _lacks_real_time(study: Study) -> list[str]:
+    imbalance, hours = study.dataset.imbalance, study.dataset.series.index
+    lacking = study.missing("simulation") + study.dataset.lacks("imbalance.csv")
+    if imbalance is not None and not imbalance.index.floor("h").isin(hours).any():
+        lacking.append("imbalance.csv (rows within the period)")
+    return lacking
+
+
+NEEDS = {"imbalance_fit": _lacks_fit, "real_time": _lacks_real_time}
+
+
+def prepare(study: Study) -> None:
+    if not study.missing("simulation"):
+        adders(study)
+
+
+@remembered
+def adders(study: Study, month: str | None = None) -> Adders:
+    """Over the whole span, or over one month such as `2013-01`."""
+    simulation = market.simulation(study, month)
+    job = Job(compute_adders, (simulation, study.dataset.imbalance, study.edition.scarcity))
+    return study.run([job], "Scarcity adders")[0]
+
+
+@remembered
+def shortage_statistics(study: Study) -> pd.DataFrame:
+    """The normal of each season and block that the adders use."""
+    fitted = study.edition.scarcity.shortage_statistics == "fitted"
+    return shortage.fit_shortage(study.dataset.imbalance if fitted else None)
+
+
+@remembered
+def shortage_tail(study: Study) -> pd.DataFrame:
+    """The fitted and the empirical tail, up to the largest shortage seen."""
+    imbalance = study.dataset.imbalance
+    assert imbalance is not None
+    levels_mw = np.arange(0, max(-imbalance.min(), 0) + 1, _TAIL_STEP_MW)
+    return shortage.tail_comparison(imbalance, levels_mw)
+
+
+@remembered
+def viability(study: Study) -> pd.DataFrame:
+    """`ccgt_profits` at simulated prices."""
+    return profits.ccgt_profits(market.simulation(study), adders(study), study.edition.scarcity)
+
+
+@remembered
+def viability_at_observed_prices(study: Study) -> pd.DataFrame:
+    """The same schedules and adders, with the energy sold at the dataset's prices."""
+    observed = study.dataset.series["price_eur_per_mwh"]
+    assumptions = study.edition.scarcity
+    return profits.ccgt_profits(market.simulation(study), adders(study), assumptions, observed)
+
+
+@remembered
+def consumer_cost(study: Study) -> profits.ConsumerCost:
+    return profits.consumer_cost(market.simulation(study), adders(study), study.edition.scarcity)
