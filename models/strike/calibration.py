@@ -58,9 +58,13 @@ class Calibration:
     def range_of(self, curve: Curve) -> tuple[float, float]:
         return curve.price_at(self.rules.lower_percent), curve.price_at(self.rules.upper_percent)
 
+    def curves(self) -> dict[str, Curve]:
+        """The calibration curve, then each winter's."""
+        return {"calibration": self.curve} | {n: w.curve for n, w in self.winters.items()}
+
     def percentiles(self) -> pd.DataFrame:
         """Prices from 70 to 90 %: a row for the calibration curve, then one for each winter."""
-        curves = {"calibration": self.curve} | {n: w.curve for n, w in self.winters.items()}
+        curves = self.curves()
         rows = [
             [curve.price_at(percent) for percent in TABLE_PERCENTS] for curve in curves.values()
         ]

@@ -1,0 +1,83 @@
+"""The rules that aggregated curves obey in every layout."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.clock import local
+from models.strike.calendar import period_starts
+from models.strike.orders import CurvePoints, Delivery
+from scarcity_monitor.errors import InputError
+
+# Far beyond any real price or volume, and small enough to add up safely.
+LARGEST_NUMBER = 1e9
+ROUNDED_ID = r"^\d(?:[.,]\d+)?[eE]\+\d+$"
+ROUNDED_ID_RULE = (
+    "a spreadsheet has rounded the ids, as in 1E+13, which loses links and groups; "
+    "use the original file"
+)
+_SHOWN_PER_RULE = 5
+
+
+def broken_rules(rules: dict[str, np.ndarray]) -> list[tuple[int, str]]:
+    """The first few positions at which each rule's mask is true."""
+    return [
+        (at, rule)
+        for rule, broken in rules.items()
+        for at in np.flatnonzero(broken)[:_SHOWN_PER_RULE].tolist()
+    ]
+
+
+def check_curves(points: CurvePoints, place: Callable[[int], str]) -> CurvePoints:
+    """Refuse curves that are not monotone or whole. `place` names a point's file and line."""
+    starts = points.starts()
+    price, mw, is_sale = points.price, points.cumulative_mw, points.is_sale
+    follows = ~starts
+    rise = np.diff(mw, prepend=mw[0])
+    rules = {
+        "price or volume is not a usable number": ~(np.abs(price) + np.abs(mw) < LARGEST_NUMBER),
+        "a cumulative volume cannot be negative": mw < 0,
+        "the curve is not monotone: the price falls": follows & (price < np.roll(price, 1)),
+        "the curve is not monotone: supply falls as the price rises": follows
+        & is_sale
+        & (rise < 0),
+        "the curve is not monotone: demand rises with the price": follows & ~is_sale & (rise > 0),
+    }
+    faults = [
+        f"{place(at)}: {rule} ({mw[at]:g} MW at {price[at]:g} EUR/MWh)"
+        for at, rule in broken_rules(rules)
+    ]
+    if gap := _first_gap(points, np.flatnonzero(starts)):
+        faults.append(f"{place(gap[0])}: {gap[1]}")
+    if faults:
+        raise InputError(*faults)
+    return points
+
+
+def _first_gap(points: CurvePoints, starts: np.ndarray) -> tuple[int, str] | None:
+    """A day that starts at midnight must be whole. An extract may start later, without holes."""
+    delivery, last = points.delivery, len(points.price) - 1
+    found: dict[tuple[int, bool], int] = {}
+    for at in starts.tolist():
+        curve = int(points.period[at]), bool(points.is_sale[at])
+        if found.setdefault(curve, at) != at:
+            return at, f"{_named(delivery, *curve)} is given twice"
+    first, final = min(found)[0], max(found)[0]
+    if first == 0:
+        final = len(period_starts(delivery.day, delivery.minutes)) - 1
+    for curve in ((period, side) for period in range(first, final + 1) for side in (True, False)):
+        if curve not in found:
+            later = [at for (period, _), at in found.items() if period > curve[0]]
+            hint = "" if later else "; the file is truncated"
+            return min(later, default=last), f"{_named(delivery, *curve)} is missing{hint}"
+    ends = starts[1:] - 1
+    tops = points.price[ends[points.is_sale[ends] == points.is_sale[last]]]
+    if len(tops) > 1 and tops.min() == tops.max() > points.price[last]:
+        stop = f"stops at {points.price[last]:g} EUR/MWh and the others at {tops[0]:g}"
+        return last, f"the last curve {stop}; the file is truncated"
+    return None
+
+
+def _named(delivery: Delivery, period: int, is_sale: bool) -> str:
+    start = local(period_starts(delivery.day, delivery.minutes))[period]
+    return f"the {'supply' if is_sale else 'demand'} curve of {start:%Y-%m-%d %H:%M %Z}"

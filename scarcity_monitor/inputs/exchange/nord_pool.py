@@ -1,0 +1,171 @@
+"""Nord Pool's curves: the MCP data report, the daily JSON and the data portal's JSON.
+
+Their accepted blocks and net flows carry no limit price, so they are not elastic volume.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from models.clock import TIME_ZONE, local_days
+from models.strike.calendar import period_starts
+from models.strike.orders import ALL_EXCHANGES, CurvePoints, Delivery
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs import numbers
+from scarcity_monitor.inputs.content import Content
+from scarcity_monitor.inputs.exchange.checks import check_curves
+from scarcity_monitor.inputs.faults import quoted
+from scarcity_monitor.inputs.grid import Grid
+
+_EXCHANGE = "Nord Pool"
+_IS_SALE = {"buy curve": False, "sell curve": True}
+
+
+class _Curve(NamedTuple):
+    start: pd.Timestamp
+    is_sale: bool
+    price: np.ndarray
+    mw: np.ndarray
+    place: str  # with {} for a point's position
+    positions: np.ndarray
+
+
+def read_mcp_report(grid: Grid) -> list[CurvePoints]:
+    """Two columns, label and value, for each period. The first rows give time, currency, area."""
+    curves: list[_Curve] = []
+    cells, area = grid.cells, ""
+    for column in range(0, cells.shape[1] - 1, 2):
+        labels, values = cells[column].str.lower(), cells[column + 1]
+        if not labels.isin(["price value", "volume value"]).any():
+            continue  # padding, or the hour that spring skips
+        written, currency, area = [*values.iloc[:3], "", ""][:3]
+        _require_euros(f"{grid.name}, column {column + 2}, row {cells.index[1]}", currency)
+        start = _local_start(written, {curve.start for curve in curves})
+        if start is None:
+            rule = f"{quoted(written)} is not a local start time such as 31.01.2022 08:00:00"
+            raise InputError(f"{grid.name}, column {column + 2}, row {cells.index[0]}: {rule}")
+        mark = "," if numbers.decimal_marks(values) == {","} else "."
+        parsed = numbers.parse_numbers(values, mark)
+        side = labels.where(labels.isin(_IS_SALE)).ffill()
+        for name, is_sale in _IS_SALE.items():
+            own = labels[(side == name) & (labels != name) & (labels != "")]
+            expected = np.resize(["price value", "volume value"], len(own))
+            if len(wrong := own.index[own != expected]) or len(own) % 2:
+                row = wrong[0] if len(wrong) else own.index[-1]
+                rule = "rows must alternate Price value and Volume value; is the file truncated?"
+                raise InputError(f"{grid.name}, column {column + 1}, row {row}: {rule}")
+            price, mw = parsed[own.index].to_numpy().reshape(-1, 2).T
+            place = f"column {column + 2}, row {{}}"
+            curves.append(_Curve(start, is_sale, price, mw, place, own.index[1::2].to_numpy()))
+    return _days(grid.name, _EXCHANGE, area, curves)
+
+
+def read_daily_json(content: Content, document: dict[str, Any]) -> list[CurvePoints]:
+    _require_euros(content.name, document.get("currency", "EUR"))
+    curves = [
+        _json_curve(content, where, period, side == "supply", f"{side}Curve", "price", "volume")
+        for where, period in _periods(content, document, "orderPositions")
+        for side in ("supply", "demand")
+    ]
+    area = document.get("deliveryArea") or document.get("area") or ""
+    return _days(content.name, _EXCHANGE, str(area), curves)
+
+
+def read_portal_json(content: Content, document: dict[str, Any]) -> list[CurvePoints]:
+    _require_euros(content.name, document.get("currency", "EUR"))
+    curves = [
+        _json_curve(
+            content,
+            where,
+            period,
+            side == "supply",
+            "seriesData",
+            f"{side}Price",
+            f"{side}Quantity",
+        )
+        for where, period in _periods(content, document, "aggregatedPoints")
+        for side in ("supply", "demand")
+    ]
+    area = document.get("aggregatedBiddingArea") or ""
+    return _days(content.name, ALL_EXCHANGES, str(area), curves)
+
+
+def _periods(content: Content, document: dict[str, Any], key: str) -> Iterator[tuple[str, Any]]:
+    if not isinstance(document[key], list):
+        raise InputError(f"{content.name}: {key} must be a list")
+    return ((f"{key}[{n}]", period) for n, period in enumerate(document[key]))
+
+
+def _json_curve(
+    content: Content, where: str, period: Any, is_sale: bool, key: str, *fields: str
+) -> _Curve:
+    try:
+        start = datetime.fromisoformat(period["deliveryStart"])
+        pairs = [[point.get(field) for field in fields] for point in period[key]]
+        points = np.array(pairs, dtype=float).reshape(-1, 2)
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+        rule = f"needs a deliveryStart, and {key} with the numbers {' and '.join(fields)}"
+        raise InputError(f"{content.name}, {where}: {rule}") from None
+    if start.tzinfo is None or not 1990 < start.year < 2100:
+        rule = "deliveryStart must be a time with Z or an offset, such as 2025-01-21T07:00:00Z"
+        raise InputError(f"{content.name}, {where}: {rule}")
+    positions = np.flatnonzero(~np.isnan(points).any(axis=1))
+    if len(positions) and points[positions[0], 0] > points[positions[-1], 0]:
+        positions = positions[::-1]  # demand is often listed from the highest price down
+    price, mw = points[positions].T
+    place = f"{where}.{key}[{{}}]"
+    return _Curve(pd.Timestamp(start).tz_convert("UTC"), is_sale, price, mw, place, positions)
+
+
+def _local_start(written: str, taken: set[pd.Timestamp]) -> pd.Timestamp | None:
+    """Of autumn's repeated hour, the first column is summer time."""
+    layout = "ISO8601" if re.match(r"\d{4}-", written) else "mixed"
+    try:
+        wall = pd.to_datetime(written, format=layout, dayfirst=layout == "mixed")
+        first, second = (wall.tz_localize(TIME_ZONE, ambiguous=summer) for summer in (True, False))
+    except (TypeError, ValueError):
+        return None
+    if pd.isna(wall) or not 1990 < wall.year < 2100:
+        return None
+    return (second if first in taken else first).tz_convert("UTC")
+
+
+def _days(name: str, exchange: str, zone: str, curves: list[_Curve]) -> list[CurvePoints]:
+    if not (curves := [curve for curve in curves if len(curve.price)]):
+        raise InputError(f"{name}: holds no curves")
+    starts = pd.DatetimeIndex([curve.start for curve in curves])
+    days = local_days(starts)
+    found = []
+    for day in days.unique():
+        own = [curve for curve, its_day in zip(curves, days, strict=True) if its_day == day]
+        minutes = int(np.gcd.reduce([60, *starts[days == day].minute]))
+        period = period_starts(day.date(), max(minutes, 15)).get_indexer(starts[days == day])
+        if minutes not in (15, 30, 60) or (period < 0).any():
+            raise InputError(f"{name}: the periods of {day.date()} must start on quarter-hours")
+        found.append(_points(Delivery(name, exchange, zone, day.date(), minutes), period, own))
+    return found
+
+
+def _points(delivery: Delivery, period: np.ndarray, curves: list[_Curve]) -> CurvePoints:
+    sizes = [len(curve.price) for curve in curves]
+    owner = np.repeat(range(len(curves)), sizes)
+    positions = np.concatenate([curve.positions for curve in curves])
+    points = CurvePoints(
+        delivery,
+        period=period[owner],
+        is_sale=np.array([curve.is_sale for curve in curves])[owner],
+        price=np.concatenate([curve.price for curve in curves]),
+        cumulative_mw=np.concatenate([curve.mw for curve in curves]),
+    )
+    return check_curves(
+        points, lambda at: f"{delivery.source}, {curves[owner[at]].place.format(positions[at])}"
+    )
+
+
+def _require_euros(place: str, currency: object) -> None:
+    if str(currency).upper() != "EUR":
+        raise InputError(f"{place}: prices must be in EUR, not {quoted(currency)}")

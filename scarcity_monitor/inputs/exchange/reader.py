@@ -1,0 +1,96 @@
+"""Telling the layouts apart, and reading files, folders and archives of them one at a time."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from models.strike.assumptions import StrikeAssumptions
+from models.strike.calibration import Calibration, calibrate
+from models.strike.orders import Blocks, CurvePoints, Curves
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs.content import Content, contents, decode, parse_json
+from scarcity_monitor.inputs.exchange import epex_blocks, epex_curves, nord_pool
+from scarcity_monitor.inputs.exchange.block_table import read_block_table
+from scarcity_monitor.inputs.exchange.whole_book import split_book
+from scarcity_monitor.inputs.faults import collecting
+from scarcity_monitor.inputs.grid import read_grids
+from scarcity_monitor.inputs.headers import key_of
+from scarcity_monitor.inputs.order_book import read_order_book
+
+_DOCUMENTS = (".md", ".pdf", ".doc", ".docx", ".html", "readme", "readme.txt")
+_ENOUGH_FAULTS = 40
+
+
+def calibrate_files(paths: Sequence[Path], rules: StrikeAssumptions | None = None) -> Calibration:
+    """The strike calibration of every file in `paths`, which may be files, folders or zips."""
+    rules = rules or StrikeAssumptions()
+    return calibrate(read_orders(paths, rules.zone), rules)
+
+
+def read_orders(paths: Iterable[Path], zone: str = "BE") -> Iterator[Curves | Blocks]:
+    """The faults of several files come together, after the last file."""
+    faults: list[str] = []
+    for path in paths:
+        found = 0
+        for content in contents(Path(path)):
+            if content.file_name.lower().endswith(_DOCUMENTS):
+                continue
+            found += 1
+            with collecting(faults):
+                yield from _orders(content, zone)
+            if len(faults) >= _ENOUGH_FAULTS:
+                raise InputError(*faults, "the remaining files were not read")
+        if not found:
+            faults.append(f"{path}: holds no curves, block files or order books")
+    if faults:
+        raise InputError(*faults)
+
+
+def read_published(content: Content) -> Sequence[CurvePoints | Blocks] | None:
+    """A file in a layout of EPEX or Nord Pool, or None if it has another."""
+    if epex_curves.is_untouched(content):
+        return epex_curves.read_epex_curves(content)
+    if epex_blocks.is_untouched(content):
+        return epex_blocks.read_epex_blocks(content)
+    start = _beginning(content)
+    if start.startswith("{"):
+        return _nord_pool_json(content) if '"deliveryStart"' in start else None
+    words = key_of(start)
+    if "sale_purchase" in words:
+        return epex_curves.read_epex_curves(content)
+    if "blockcodeprm" in words:
+        return epex_blocks.read_epex_blocks(content)
+    if "buy_curve" in words:
+        return nord_pool.read_mcp_report(read_grids(content)[0])
+    return None
+
+
+def _orders(content: Content, zone: str) -> Sequence[Curves | Blocks]:
+    if (parts := read_published(content)) is not None:
+        return [part.increments() if isinstance(part, CurvePoints) else part for part in parts]
+    start = _beginning(content)
+    if start.startswith("{"):
+        return split_book(content.name, read_order_book(content), zone)
+    if "block_id" in key_of(start):
+        return read_block_table(content)
+    if not start or (start.startswith("#") and start.count("\n") < 5 and len(start) < 600):
+        line = start.count("\n") + 1
+        raise InputError(f"{content.name}, line {line}: the file is empty or truncated")
+    raise InputError(
+        f"{content.name}, line 1: the header is not that of EPEX curves (Date, Hour, Price, "
+        "Volume, Sale/Purchase), an EPEX block file, Nord Pool curves, a block table (time, "
+        "block_id, side, price_eur_per_mwh, volume_mw) or an order book"
+    )
+
+
+def _nord_pool_json(content: Content) -> list[CurvePoints] | None:
+    document = parse_json(content)
+    if "aggregatedPoints" in document:
+        return nord_pool.read_portal_json(content, document)
+    return nord_pool.read_daily_json(content, document) if "orderPositions" in document else None
+
+
+def _beginning(content: Content) -> str:
+    """Enough of the file's text to show its layout."""
+    if content.is_workbook or content.is_parquet:
+        return "\n".join(" ".join(cells) for _, cells in read_grids(content)[0].top())
+    return decode(content).lstrip()[:60_000]
