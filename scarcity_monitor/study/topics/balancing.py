@@ -145,7 +145,8 @@ def short_price(study: Study) -> pd.Series | None:
 @remembered
 def triggers(study: Study) -> pd.DataFrame:
     """S1 and S2 in columns such as `S1, day ahead`, for each stage that the dataset has."""
-    reserves, found = table(study, "reserves.csv"), {}
+    reserves = table(study, "reserves.csv")
+    found: dict[str, pd.Series] = {}
     for stage, prefix in STAGES.items():
         inputs = reserves.reindex(columns=[prefix + name for name in TRIGGER_INPUTS])
         generation, free, contracted, load = (inputs[name] for name in inputs)
