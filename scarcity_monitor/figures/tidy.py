@@ -13,7 +13,7 @@ Cell = str | float | int | bool | None
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
-def digits_of(value: float, digits: int) -> str:
+def digits_of(value: float, digits: int = 0) -> str:
     """`1,234.5`, with a true minus sign and no minus zero."""
     shown = f"{round(float(value), digits):z,.{max(digits, 0)}f}"
     return shown.replace("-", "−").replace("inf", "∞")
