@@ -7,25 +7,19 @@ import highspy
 import numpy as np
 
 from models.errors import ModelError
-from models.market.program import Mask, Program, Values, Window
+from models.market.program import Program, Window
+from models.market.rounding import Commitment, branch, round_off
 from models.market.system import System
 
 Method = Literal["rolling", "receding", "direct"]
-_INTEGRAL = 1e-6
 
 
 class Search(NamedTuple):
     method: Method = "rolling"
     gap: float = 0.001  # relative, per MILP
-    lookahead_h: int = 24
+    lookahead_h: int = 12
     passes: int = 1  # of the receding horizon
     time_limit_s: float = 600.0  # of the direct MILP
-
-
-class Commitment(NamedTuple):
-    values: Values
-    gap: float  # the largest that any one MILP left open
-    bound_eur: float | None = None  # only the direct MILP proves one
 
 
 def commit(system: System, program: Program, search: Search) -> Commitment:
@@ -34,7 +28,7 @@ def commit(system: System, program: Program, search: Search) -> Commitment:
 
 
 def _rolling(system: System, program: Program, search: Search) -> Commitment:
-    """Day by day, looking ahead with fractional commitment. Keep what the LP leaves whole."""
+    """Day by day, looking ahead with fractional commitment."""
     if system.same_reserves_throughout:
         program = _with_reserves_chosen(system, program)
     values, gap = np.zeros_like(program.cost), 0.0
@@ -43,38 +37,13 @@ def _rolling(system: System, program: Program, search: Search) -> Commitment:
         for stop in (day.stop + search.lookahead_h, day.stop):
             window = Window.over(program, range(day.start, stop), values)
             today = window.hour < day.stop
-            if found := _round_off(window, window.binary & today, search.gap):
+            if found := round_off(window, window.binary & today, search.gap):
                 break
         else:
             raise _infeasible(name)
         values[window.columns[today]] = found.values[today]
         gap = max(gap, found.gap)
     return Commitment(values, gap)
-
-
-def _round_off(window: Window, binary: Mask, gap: float) -> Commitment | None:
-    relaxed = window.solve()
-    if relaxed is None:
-        return None
-    whole = binary & (np.abs(relaxed - relaxed.round()) < _INTEGRAL)
-    if (whole == binary).all():
-        return Commitment(relaxed, 0.0)
-    window.fix(whole, relaxed.round())
-    if found := _branch(window, binary, gap):
-        return found
-    window.release(whole)
-    return _branch(window, binary, gap)
-
-
-def _branch(window: Window, binary: Mask, gap: float) -> Commitment | None:
-    window.make_integer(binary)
-    window.set_options(mip_rel_gap=gap)
-    values = window.solve()
-    if values is None:
-        return None
-    open_eur = max(window.objective - window.proven_bound, 0.0)
-    values = np.where(binary, values.round(), values)
-    return Commitment(values, open_eur / max(abs(window.objective), 1.0), window.proven_bound)
 
 
 def _with_reserves_chosen(system: System, program: Program) -> Program:
@@ -112,7 +81,7 @@ def _receding(system: System, program: Program, search: Search) -> Commitment:
             free = window.binary & (window.hour >= today.start) & (window.hour < tomorrow.stop)
             window.fix(window.binary, values)
             window.release(free)
-            found = _branch(window, free, search.gap * len(today) / len(system.hours))
+            found = branch(window, free, search.gap * len(today) / len(system.hours))
             if found is None:
                 raise ModelError(f"{name}: the receding horizon found no feasible schedule")
             values, gap = found.values, max(gap, found.gap)
@@ -123,7 +92,7 @@ def _direct(system: System, program: Program, search: Search) -> Commitment:
     """Branch and bound on the whole run."""
     window = Window.whole(program)
     window.set_options(time_limit=search.time_limit_s)
-    if found := _branch(window, window.binary, search.gap):
+    if found := branch(window, window.binary, search.gap):
         return found
     if window.highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
         raise ModelError(f"the direct MILP found no schedule in {search.time_limit_s:g} s")

@@ -34,7 +34,7 @@ class Program:
     offset: float
     lower: Values
     upper: Values
-    binary: Mask
+    unit: NDArray[np.int64]  # the unit that a column switches on, or -1
     matrix: sparse.csr_array
     row_lower: Values
     row_upper: Values
@@ -42,6 +42,10 @@ class Program:
     row_first_hour: NDArray[np.int64]
     row_last_hour: NDArray[np.int64]
     components: dict[str, Component]
+
+    @property
+    def binary(self) -> Mask:
+        return self.unit >= 0
 
     def table(self, name: str, values: Values, shape: tuple[int, ...]) -> Values:
         """A component's values (or duals) by its indices, and zero where it has no entry."""
@@ -65,12 +69,12 @@ def compile_market(system: System) -> Program:
         )
         bounds = np.array([variable.bounds for variable in form.columns], dtype=float)
     column_hour = np.zeros(len(form.columns), dtype=np.int64)
-    binary = np.zeros(len(form.columns), dtype=bool)
+    unit = np.full(len(form.columns), -1)
     for variable in model.component_objects(pyo.Var):
         if variable.name in components:
             positions, indices = components[variable.name]
             column_hour[positions] = indices[:, -1]
-            binary[positions] = variable is model.on
+            unit[positions] = indices[:, 0] if variable is model.on else -1
     matrix = sparse.csr_array(form.A)
     sense = np.array([row.bound_type for row in form.rows])  # -1: at least; 1: at most
     hours = column_hour[matrix.indices]
@@ -79,7 +83,7 @@ def compile_market(system: System) -> Program:
         offset=float(form.c_offset[0]),
         lower=np.nan_to_num(bounds[:, 0], nan=-np.inf),
         upper=np.nan_to_num(bounds[:, 1], nan=np.inf),
-        binary=binary,
+        unit=unit,
         matrix=matrix,
         row_lower=np.where(sense <= 0, form.rhs, -np.inf),
         row_upper=np.where(sense >= 0, form.rhs, np.inf),
@@ -112,7 +116,8 @@ class Window:
         self, program: Program, columns: Mask, rows: Mask, known: Values, cost: Values | None = None
     ) -> None:
         self.columns, self.rows = np.flatnonzero(columns), np.flatnonzero(rows)
-        self.binary = program.binary[self.columns]
+        self.unit = program.unit[self.columns]
+        self.binary = self.unit >= 0
         self.hour = program.column_hour[self.columns]
         self.lower, self.upper = program.lower[self.columns], program.upper[self.columns]
         band = program.matrix[self.rows]
