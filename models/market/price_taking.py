@@ -12,7 +12,9 @@ from models.market.simulation import Simulation
 from models.market.system import Dispatchable, Hourly, System
 
 
-def dispatch_against(month: Month, price_eur_per_mwh: pd.Series, rules: MarketAssumptions) -> Simulation:
+def dispatch_against(
+    month: Month, price_eur_per_mwh: pd.Series, rules: MarketAssumptions
+) -> Simulation:
     system, settled = build_system(month, rules)
     prices = price_eur_per_mwh.loc[settled.index].to_numpy(float)
     return simulate_system(facing_prices(system, prices), settled, rules)
