@@ -20,6 +20,7 @@ from scarcity_monitor.inputs.edition_file import read_edition
 from scarcity_monitor.paths import CACHE_VARIABLE, book_folder, cache_folder
 from scarcity_monitor.study import topics
 from scarcity_monitor.study.cache import Cache
+from scarcity_monitor.study.pseudonyms import pseudonymised
 from scarcity_monitor.study.runner import Job, Runner, usable_cores
 
 EDITION_VARIABLE = "SCARCITY_MONITOR_EDITION"
@@ -83,6 +84,7 @@ def load_study(edition: Edition, *, cache: Path | None = None, workers: int | No
     dataset = load_dataset(
         edition.dataset or demo_folder(folder), edition.start, edition.end, edition.data
     )
+    edition, dataset = pseudonymised(edition, dataset)
     return Study(edition, dataset, Runner(Cache(folder), workers or usable_cores()))
 
 
