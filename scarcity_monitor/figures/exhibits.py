@@ -60,7 +60,9 @@ class Exhibit:
         return f"<{type(self).__name__}>"
 
     def _repr_html_(self) -> str:
-        secret = is_secret_exhibit(self.confidential, self._tables)
+        # Quoted and made-up numbers match a dataset's values only by chance.
+        unrelated = set(self.provenance.split(" and ")) <= {"published", "illustrative"}
+        secret = is_secret_exhibit(self.confidential, list if unrelated else self._tables)
         if os.environ.get(PRESS_VARIABLE):
             record = {"kind": "withheld"} if secret else self.record()
             return f'<div class="exhibit-record" data-record="{pack(record)}"></div>'

@@ -61,7 +61,9 @@ def render(
                 write_site(report, draft, workshop, has_pdf=tools is not None)
                 figures = {key: number.record for key, number in report.headlines.items()}
                 tools = {"engine": "builtin", **(tools or {})}
-                write_manifest(study, draft, figures, book=source.folder, tools=tools)
+                write_manifest(
+                    study, draft, figures, book=source.folder, tools=tools, partial=bool(chapters)
+                )
 
 
 def _numbers(manuscripts: Sequence[Manuscript]) -> Iterator[str]:

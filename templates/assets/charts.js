@@ -18,19 +18,31 @@ function fitted(spec, width) {
   return copy;
 }
 
+function specOf(chart) {
+  return (chart.spec ??= JSON.parse(chart.nextElementSibling.textContent));
+}
+
+// For the explorers: passes every row of a chart's data through `change`.
+function replaceRows(chart, change) {
+  for (const table of specOf(chart).data) {
+    if (!table.values) continue;
+    table.values = table.values.map(change);
+    chart.view?.data(table.name, structuredClone(table.values));
+  }
+  chart.view?.resize().runAsync();
+}
+
 async function draw(chart) {
-  const spec = JSON.parse(chart.nextElementSibling.textContent);
   const holder = document.createElement("div");
   chart.drawnWidth = chart.clientWidth;
   await document.fonts.load('12px "Source Sans Pro"');
   const options = { mode: "vega", renderer: "svg", actions: false };
-  const { view } = await vegaEmbed(holder, fitted(spec, chart.drawnWidth), options);
+  const { view } = await vegaEmbed(holder, fitted(specOf(chart), chart.drawnWidth), options);
   holder.style.display = "block";
   chart.view?.finalize();
   chart.view = view;
   chart.replaceChildren(holder);
   chart.classList.add("live");
-  chart.dispatchEvent(new Event("drawn"));
 }
 
 const resized = new ResizeObserver((entries) => {

@@ -7,6 +7,7 @@ book:
     - index.qmd
     - report/prices.qmd
     - report/names.qmd
+    - report/explorers.qmd
     - report/references.qmd
   appendices:
     - report/method.qmd
