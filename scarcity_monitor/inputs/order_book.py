@@ -55,6 +55,9 @@ class _Layout(NamedTuple):
     required: dict[str, str]
     optional: dict[str, str]
 
+    def kind(self, key: str) -> str | None:
+        return self.required.get(key) or self.optional.get(key)
+
 
 _BOOK = _Layout(
     "the book",
@@ -156,7 +159,7 @@ def _entry_faults(entry: Any, layout: _Layout) -> Iterator[str]:
         yield f"expected an object with the keys {', '.join(layout.required)}"
         return
     for key, value in entry.items():
-        kind = layout.required.get(key) or layout.optional.get(key)
+        kind = layout.kind(key)
         if kind is None:
             hint = suggestion(str(key)[:40], [*layout.required, *layout.optional])
             yield f"unknown key {key!r:.40}{hint}"
@@ -192,6 +195,6 @@ def _book(data: dict[str, Any]) -> OrderBook:
 
 
 def _block(entry: dict[str, Any]) -> Block:
-    names = {k: str(entry[k]) for k in ("id", "parent", "exclusive_group", "loop") if k in entry}
+    names = {k: str(v) for k, v in entry.items() if _PARTS["blocks"].kind(k) == _NAME}
     entry.update(names, mw=tuple(entry["mw"]))
     return Block(**entry)
