@@ -4,7 +4,10 @@ import numpy as np
 
 from models.errors import ModelError
 from models.market.program import Program, Window
+from models.market.rounding import NO_HEURISTICS
 from models.market.system import System
+
+_NODES = 30
 
 
 def lower_bound_eur(system: System, program: Program, gap: float) -> float:
@@ -24,12 +27,13 @@ def lower_bound_eur(system: System, program: Program, gap: float) -> float:
     cost = program.cost - np.where(priced, duals, 0.0) @ program.matrix
     bound_eur = program.offset + float(duals[priced] @ side[priced])
     daily_gap_eur = gap * abs(relaxation.objective) / len(system.days)
-    for number, name in enumerate(system.days):
+    for number in range(len(system.days)):
         columns = day_of_hour[program.column_hour] == number
         day = Window(program, columns, ~linking & (row_day == number), np.zeros_like(cost), cost)
         day.make_integer(day.binary)
-        day.set_options(mip_rel_gap=0.0, mip_abs_gap=daily_gap_eur)
-        if day.solve() is None:
-            raise ModelError(f"{name}: the day is infeasible, so its cost has no bound")
+        # Only the bound is wanted, and most of it comes from the cuts at the root.
+        day.set_options(mip_rel_gap=0.0, mip_abs_gap=daily_gap_eur, mip_max_nodes=_NODES)
+        day.set_options(**NO_HEURISTICS)
+        day.solve()
         bound_eur += day.proven_bound
     return max(bound_eur, relaxation.objective)

@@ -10,6 +10,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from models.errors import ModelError
 from models.market.system import (
     CommittedUnit,
     Dispatchable,
@@ -38,6 +39,11 @@ def violations(system: System, schedule: Schedule) -> tuple[str, ...]:
     if not abs(cost_eur - schedule.cost_eur) <= COST_TOLERANCE * abs(cost_eur) + 0.1:
         found.append(f"the stated cost is {schedule.cost_eur:.2f}; the schedule's {cost_eur:.2f}")
     return tuple(found)
+
+
+def require_valid(faults: tuple[str, ...]) -> None:
+    if faults:
+        raise ModelError("\n".join(["the checker refused the schedule:", *faults[:20]]))
 
 
 def _from_one(hours: range) -> range:

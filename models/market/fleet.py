@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,8 +49,12 @@ class Fleet:
     heat_cost_eur_per_mwh: pd.DataFrame  # hour by fuel
     assumptions: MarketAssumptions
 
+    @cached_property
+    def _roles(self) -> pd.Series:
+        return roles(self.units, self.assumptions)
+
     def having(self, role: str) -> pd.DataFrame:
-        return self.units[roles(self.units, self.assumptions) == role]
+        return self.units[self._roles == role]
 
     def available(self, size: pd.Series) -> Hourly:
         """The hourly sum of a size given per unit, after outages."""

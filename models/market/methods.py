@@ -1,12 +1,12 @@
 """Three ways to choose the commitment. Each returns a value for every column of the program."""
 
-from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import highspy
 import numpy as np
 
 from models.errors import ModelError
+from models.market.lasting_reserves import with_reserves_chosen
 from models.market.program import Program, Window
 from models.market.rounding import Commitment, branch, round_off
 from models.market.system import System
@@ -30,7 +30,7 @@ def commit(system: System, program: Program, search: Search) -> Commitment:
 def _rolling(system: System, program: Program, search: Search) -> Commitment:
     """Day by day, looking ahead with fractional commitment."""
     if system.same_reserves_throughout:
-        program = _with_reserves_chosen(system, program)
+        program = with_reserves_chosen(program, search.gap)
     values, gap = np.zeros_like(program.cost), 0.0
     for name, day in system.days.items():
         # Without the lookahead, a failure is today's own.
@@ -44,30 +44,6 @@ def _rolling(system: System, program: Program, search: Search) -> Commitment:
         values[window.columns[today]] = found.values[today]
         gap = max(gap, found.gap)
     return Commitment(values, gap)
-
-
-def _with_reserves_chosen(system: System, program: Program) -> Program:
-    """Settle month-long reserves on the whole LP, since the first day alone would choose badly.
-
-    A unit that holds any must run in every hour, so only those that the LP runs throughout may.
-    """
-    if "reserve" not in program.components:
-        return program
-    window = Window.whole(program)
-    values = window.solve()
-    positions, indices = program.components["reserve"]
-    if values is not None:
-        on = program.table("on", values, (len(system.units), len(system.hours)))
-        barred = np.zeros_like(program.binary)
-        barred[positions] = np.isin(indices[:, 0], np.flatnonzero(on.min(axis=1) < 0.5))
-        window.fix(barred, program.lower)
-        if (narrowed := window.solve()) is not None:
-            values = narrowed
-    if values is None:
-        return program  # the rolling days will name the one that fails
-    lower, upper = program.lower.copy(), program.upper.copy()
-    lower[positions] = upper[positions] = np.where(values[positions] > 1e-6, values[positions], 0)
-    return replace(program, lower=lower, upper=upper)
 
 
 def _receding(system: System, program: Program, search: Search) -> Commitment:

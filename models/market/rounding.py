@@ -11,7 +11,7 @@ _THRESHOLDS_TRIED = 4
 # The LP lies below the best schedule, so a dive this many gaps above it is rarely beaten.
 _DIVE_GAPS = 3
 # With a dive's schedule in hand, HiGHS's own searches for one only cost time.
-_NO_HEURISTICS = {
+NO_HEURISTICS = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -39,7 +39,7 @@ def round_off(window: Window, binary: Mask, gap: float) -> Commitment | None:
         return dived
     # Search only where the LP is fractional or the dive departs from it, unless that fails.
     agreed = np.abs(relaxed - (dived.values if dived else relaxed).round()) < _WHOLE
-    window.set_options(presolve="on", **_NO_HEURISTICS)
+    window.set_options(presolve="on", **NO_HEURISTICS)
     for kept in (binary & agreed & (gap > 0), np.zeros_like(binary)):
         window.release(binary)
         window.fix(kept, relaxed.round())

@@ -35,7 +35,7 @@ def solve(system: System, search: Search | None = None, prove_bound: bool = Fals
     duals, hours = dispatch.duals(), len(system.hours)
     bounds = [] if commitment.bound_eur is None else [commitment.bound_eur]
     if prove_bound:
-        bounds.append(lower_bound_eur(system, program, search.gap / 4))
+        bounds.append(lower_bound_eur(system, program, search.gap / 2))
     block_price = program.table("requirement", duals, (len(system.reserves), hours))
     if system.same_reserves_throughout:
         reserve_price = np.repeat(block_price.sum(axis=1, keepdims=True) / hours, hours, axis=1)

@@ -1,8 +1,8 @@
 """The agents of the market over a run of hours. Every `Hourly` array has one value per hour."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -145,3 +145,21 @@ class Schedule:
     unserved_mw: Hourly
     spill_mw: Hourly
     cost_eur: float
+
+
+def one_day(system: System, name: str) -> System:
+    """That day as a system of its own, with a free first hour."""
+    hours = system.days[name]
+
+    def cut(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return value[hours.start : hours.stop]
+        if isinstance(value, Resource | System):
+            return replace(value, **{key: cut(part) for key, part in vars(value).items()})
+        if isinstance(value, StartCost | Segment | ReserveProduct):
+            return value._make(map(cut, value))
+        if isinstance(value, InitialState):
+            return None
+        return tuple(map(cut, value)) if isinstance(value, tuple) else value
+
+    return replace(cut(system), days={name: range(len(hours))}, reserve_blocks=())

@@ -15,8 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from models.errors import ModelError
-    from models.market.checker import violations
+    from models.market.checker import require_valid, violations
     from models.market.methods import Search
     from models.market.solve import solve
     from scarcity_monitor.errors import InputError
@@ -30,8 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     system = read_commitment_case(arguments.case)
     report_progress(f"Committing {len(system.units)} units over {len(system.hours)} hours")
     solution = solve(system, Search("direct", arguments.gap, time_limit_s=arguments.time_limit))
-    if faults := violations(system, solution.schedule):
-        raise ModelError("\n".join(["the checker refused the schedule:", *faults[:20]]))
+    require_valid(violations(system, solution.schedule))
     assert solution.bound_eur is not None
     cost, bound = solution.schedule.cost_eur, min(solution.bound_eur, solution.schedule.cost_eur)
     gap = (cost - bound) / max(abs(cost), 1.0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from models.errors import ModelError
+from models.market.checker import require_valid
 from models.market.month import Month, split_months
 from models.market.reconcile import REQUIRED_COLUMNS
 from models.market.simulate import simulate_month
@@ -60,9 +60,13 @@ def simulations(wanted: Sequence[tuple[Study, str | None]]) -> list[Simulation]:
         return []
     groups = [_jobs(study, month) for study, month in wanted]
     results = iter(wanted[0][0].run([job for jobs in groups for job in jobs], "Simulating months"))
-    joined = [join([next(results) for _ in jobs]) for jobs in groups]
-    if faults := [fault for result in joined for fault in result.violations]:
-        raise ModelError("\n".join(["the checker refused the simulated schedule:", *faults[:20]]))
+    return [checked([next(results) for _ in jobs]) for jobs in groups]
+
+
+def checked(parts: Sequence[Simulation]) -> Simulation:
+    """The months joined. No number is ever drawn from a schedule that the checker refused."""
+    joined = join(parts)
+    require_valid(joined.violations)
     return joined
 
 

@@ -1,0 +1,45 @@
+"""Simulate the market over a dataset, and write hourly.csv and summary.json."""
+
+import argparse
+import json
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("dataset", type=Path, metavar="DATASET")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--edition", type=Path, metavar="FILE", help="take assumptions from it")
+    parser.add_argument("--month", metavar="YYYY-MM", help="simulate this month alone")
+    parser.add_argument("--reserves", choices=("monthly", "daily", "none"))
+    parser.add_argument(
+        "--method", choices=("rolling", "receding", "direct"), help="how commitment is searched"
+    )
+    parser.add_argument("--bound", action="store_true", help="also prove a lower bound on cost")
+    parser.add_argument("--workers", type=int, metavar="N", help="default: one per core")
+    parser.add_argument("--no-cache", action="store_true", help="use and keep no cached result")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from scarcity_monitor.errors import InputError
+    from scarcity_monitor.figures.tidy import csv_text
+    from scarcity_monitor.files import write_atomically
+    from scarcity_monitor.study.session import choose_edition, open_study
+    from scarcity_monitor.study.summary import hourly_table, summary
+
+    if arguments.out.exists() and not arguments.out.is_dir():
+        raise InputError(f"--out {arguments.out}: is a file; give a folder")
+    if arguments.workers is not None and arguments.workers < 1:
+        raise InputError(f"--workers {arguments.workers}: give at least 1")
+    flags = {
+        "market.reserves": arguments.reserves,
+        "market.method": arguments.method,
+        "market.prove_bound": arguments.bound,
+    }
+    edition = choose_edition(arguments.edition, arguments.dataset)
+    edition = edition.varied({key: value for key, value in flags.items() if value})
+    with open_study(edition, use_cache=not arguments.no_cache, workers=arguments.workers) as study:
+        hourly = csv_text(hourly_table(study, arguments.month))
+        result = json.dumps(summary(study, arguments.month), indent=2, allow_nan=False)
+    write_atomically(arguments.out / "hourly.csv", hourly)
+    write_atomically(arguments.out / "summary.json", result + "\n")
+    print(result)
