@@ -1,7 +1,8 @@
 """The days and hours that count: peak hours of working days from November to March."""
 
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
+from zoneinfo import ZoneInfo
 
 import holidays
 import numpy as np
@@ -35,23 +36,29 @@ def relevant_days(winter: str) -> list[date]:
     return [day for day in days if excluded_because(day) is None]
 
 
-@cache
 def period_starts(day: date, minutes: int) -> pd.DatetimeIndex:
-    """The UTC start of each period of a local day, which has 23, 24 or 25 hours."""
-    start, end = (pd.Timestamp(d, tz=TIME_ZONE) for d in (day, day + timedelta(days=1)))
-    periods = pd.date_range(start, end, freq=f"{minutes}min", inclusive="left", name="time")
-    return periods.tz_convert("UTC")
+    """The UTC start of each period of a local day."""
+    periods = len(local_hours(day, minutes))
+    return pd.date_range(_midnight(day), periods=periods, freq=f"{minutes}min", name="time")
 
 
-@cache
 def local_hours(day: date, minutes: int) -> np.ndarray:
     """The hour on the local clock, from 0, in which each period of the day starts."""
-    return local(period_starts(day, minutes)).hour.to_numpy()
+    length = _midnight(day + timedelta(days=1)) - _midnight(day)
+    hours = np.arange(24)
+    if length != timedelta(days=1):
+        starts = pd.date_range(_midnight(day), periods=length // timedelta(hours=1), freq="h")
+        hours = local(starts).hour.to_numpy()
+    return hours.repeat(60 // minutes)
 
 
 def in_peak(day: date, minutes: int, rules: StrikeAssumptions) -> np.ndarray:
     hours = local_hours(day, minutes)
     return (hours >= rules.peak_start_h) & (hours < rules.peak_end_h)
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), ZoneInfo(TIME_ZONE)).astimezone(UTC)
 
 
 @cache

@@ -7,11 +7,10 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from models.errors import ModelError
 from models.strike.assumptions import StrikeAssumptions
-from models.strike.calendar import excluded_because, in_peak, period_starts, winter_of
+from models.strike.calendar import excluded_because, in_peak, local_hours, winter_of
 from models.strike.elastic import (
     Elastic,
     by_price,
@@ -44,7 +43,7 @@ class Collection:
         self.above_cap: set[date] = set()
         # By winter, rule and kind of order.
         self.audit_mwh: dict[tuple[str, str, str], float] = defaultdict(float)
-        self.choices: list[dict[str, Any]] = []
+        self.choices: dict[str, list[Any]] = defaultdict(list)
         self.days: list[DayVolume] = []
         self._covered: dict[date, np.ndarray] = {}  # by quarter-hour
         self._elastic: dict[date, list[Elastic]] = defaultdict(list)
@@ -71,7 +70,7 @@ class Collection:
         self.curves_of[new.day][new.exchange] = new
         if curves.price_high.max(initial=0) > price_cap(new, self.rules):
             self.above_cap.add(new.day)
-        covered = np.zeros(len(period_starts(new.day, new.minutes)), dtype=bool)
+        covered = np.zeros(len(local_hours(new.day, new.minutes)), dtype=bool)
         covered[curves.covered] = True
         covered = covered.repeat(new.minutes // _GRAIN_MINUTES)
         self._covered[new.day] = covered | self._covered.get(new.day, False)
@@ -95,7 +94,8 @@ class Collection:
             by_period = covered[:: blocks.delivery.minutes // _GRAIN_MINUTES]
             parts.append(elastic_in_blocks(blocks, by_period, self.rules))
         for part in parts:
-            self.choices += part.choices
+            for column, values in part.choices.items():
+                self.choices[column] += values
             for (rule, kind), volume in part.audit_mwh.items():
                 self.audit_mwh[winter_of(day), rule, kind] += volume
         hours = float((covered & peak).sum() * _GRAIN_MINUTES / 60)
@@ -103,10 +103,6 @@ class Collection:
             price = np.concatenate([part.price for part in parts])
             mwh = np.concatenate([part.mwh for part in parts])
             self.days.append(DayVolume(day, hours, *by_price(price, mwh)))
-
-    def exclusive_choices(self) -> pd.DataFrame:
-        columns = ["day", "exchange", "group", "candidates", "block_id", "price_eur_per_mwh"]
-        return pd.DataFrame(self.choices, columns=[*columns, "daily_mwh", "peak_mwh", "decided_by"])
 
 
 def _given_twice(kind: str, old: Delivery, new: Delivery, why: str = "") -> ModelError:

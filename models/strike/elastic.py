@@ -30,7 +30,7 @@ class Elastic:
     price: np.ndarray
     mwh: np.ndarray
     audit_mwh: dict[tuple[str, str], float]  # by rule, and by supply, demand or blocks
-    choices: list[dict[str, Any]] = field(default_factory=list)  # one per exclusive group
+    choices: dict[str, list[Any]] = field(default_factory=dict)  # a row per exclusive group
 
 
 def price_cap(delivery: Delivery, rules: StrikeAssumptions) -> float:
@@ -92,14 +92,17 @@ def elastic_in_blocks(blocks: Blocks, covered: np.ndarray, rules: StrikeAssumpti
 
 def by_price(price: np.ndarray, mwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Distinct ascending prices that carry energy, and the energy at each."""
-    distinct, position = np.unique(price, return_inverse=True)
-    total = np.bincount(position, mwh, len(distinct))
-    return distinct[total > 0], total[total > 0]
+    # The prices come in ascending runs, which a stable sort merges fastest.
+    order = np.argsort(price, kind="stable")
+    price = price[order]
+    firsts = np.flatnonzero(np.diff(price, prepend=-np.inf))
+    total = np.add.reduceat(mwh[order], firsts)
+    return price[firsts[total > 0]], total[total > 0]
 
 
 def _choose(
     blocks: Blocks, members: np.ndarray, daily_mwh: np.ndarray, peak_mwh: np.ndarray, seed: int
-) -> tuple[list[int], list[dict[str, Any]]]:
+) -> tuple[np.ndarray, dict[str, list[Any]]]:
     """One block of each exclusive group (E-CUBE, figure 9), and the rule that decided."""
     # Lots go to blocks in the order of their ids, so the order of a file's rows cannot matter.
     members = members[np.argsort(blocks.ids[members])]
@@ -114,28 +117,25 @@ def _choose(
         blocks.exclusive_group[members], return_inverse=True, return_counts=True
     )
     ranking = np.lexsort([*reversed(criteria.values()), group_of])
-    chosen, choices = [], []
-    for group, size, end in zip(groups, sizes, sizes.cumsum(), strict=True):
-        best, rule = ranking[end - 1], "only elastic block"
-        if size > 1:
-            runner_up = ranking[end - 2]
-            rule = next(name for name, by in criteria.items() if by[best] != by[runner_up])
-        block = members[best]
-        chosen.append(block)
-        choices.append(
-            {
-                "day": blocks.delivery.day,
-                "exchange": blocks.delivery.exchange,
-                "group": str(group),
-                "candidates": size,
-                "block_id": str(blocks.ids[block]),
-                "price_eur_per_mwh": blocks.price[block],
-                "daily_mwh": daily_mwh[block],
-                "peak_mwh": peak_mwh[block],
-                "decided_by": rule,
-            }
-        )
-    return chosen, choices
+    ends = sizes.cumsum()
+    best, runner_up = ranking[ends - 1], ranking[np.maximum(ends - 2, 0)]
+    decided_by = np.select(
+        [sizes == 1, *(by[best] != by[runner_up] for by in criteria.values())],
+        ["only elastic block", *criteria],
+        "",
+    )
+    chosen = members[best]
+    return chosen, {
+        "day": [blocks.delivery.day] * len(chosen),
+        "exchange": [blocks.delivery.exchange] * len(chosen),
+        "group": groups.tolist(),
+        "candidates": sizes.tolist(),
+        "block_id": blocks.ids[chosen].tolist(),
+        "price_eur_per_mwh": blocks.price[chosen].tolist(),
+        "daily_mwh": daily_mwh[chosen].tolist(),
+        "peak_mwh": peak_mwh[chosen].tolist(),
+        "decided_by": decided_by.tolist(),
+    }
 
 
 def _spread_evenly(

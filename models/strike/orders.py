@@ -66,13 +66,13 @@ class CurvePoints:
     def increments(self) -> Curves:
         """Supply at a curve's first price, and demand at its last, are steps at those prices."""
         starts = self.starts()
-        ends = np.roll(starts, -1)
         # Supply is measured against the point before it, demand against the point after it.
-        edge = np.where(self.is_sale, starts, ends)
-        neighbour = np.arange(len(edge)) + np.where(edge, 0, np.where(self.is_sale, -1, 1))
-        mw = self.cumulative_mw - np.where(edge, 0, self.cumulative_mw[neighbour])
+        edge = np.where(self.is_sale, starts, np.roll(starts, -1))
+        total = self.cumulative_mw
+        mw = total - np.where(self.is_sale, np.roll(total, 1), np.roll(total, -1)) * ~edge
         moved = np.flatnonzero(mw > 0)
-        own, other = self.price[moved], self.price[neighbour[moved]]
+        neighbour = moved + np.where(self.is_sale[moved], -1, 1) * ~edge[moved]
+        own, other = self.price[moved], self.price[neighbour]
         return Curves(
             self.delivery,
             covered=np.unique(self.period[starts]),

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from models.clock import local
-from models.strike.calendar import period_starts
+from models.strike.calendar import local_hours, period_starts
 from models.strike.orders import CurvePoints, Delivery
 from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs.faults import quoted
 
 # Far beyond any real price or volume, and small enough to add up safely.
 LARGEST_NUMBER = 1e9
@@ -24,8 +25,14 @@ def broken_rules(rules: dict[str, np.ndarray]) -> list[tuple[int, str]]:
     return [
         (at, rule)
         for rule, broken in rules.items()
+        if broken.any()
         for at in np.flatnonzero(broken)[:_SHOWN_PER_RULE].tolist()
     ]
+
+
+def require_euros(place: str, currency: object) -> None:
+    if str(currency).upper() != "EUR":
+        raise InputError(f"{place}: prices must be in EUR, not {quoted(currency)}")
 
 
 def check_curves(points: CurvePoints, place: Callable[[int], str]) -> CurvePoints:
@@ -33,7 +40,7 @@ def check_curves(points: CurvePoints, place: Callable[[int], str]) -> CurvePoint
     starts = points.starts()
     price, mw, is_sale = points.price, points.cumulative_mw, points.is_sale
     follows = ~starts
-    rise = np.diff(mw, prepend=mw[0])
+    rise = mw - np.roll(mw, 1)
     rules = {
         "price or volume is not a usable number": ~(np.abs(price) + np.abs(mw) < LARGEST_NUMBER),
         "a cumulative volume cannot be negative": mw < 0,
@@ -64,7 +71,7 @@ def _first_gap(points: CurvePoints, starts: np.ndarray) -> tuple[int, str] | Non
             return at, f"{_named(delivery, *curve)} is given twice"
     first, final = min(found)[0], max(found)[0]
     if first == 0:
-        final = len(period_starts(delivery.day, delivery.minutes)) - 1
+        final = len(local_hours(delivery.day, delivery.minutes)) - 1
     for curve in ((period, side) for period in range(first, final + 1) for side in (True, False)):
         if curve not in found:
             later = [at for (period, _), at in found.items() if period > curve[0]]

@@ -84,7 +84,7 @@ def _days(content: Content, rows: pa.Table, lines: np.ndarray) -> list[CurvePoin
     for run, start, end in zip(
         labels.take(starts).to_pylist(), starts, [*starts[1:], len(rows)], strict=True
     ):
-        runs[run["Date"]].append(run | {"rows": np.arange(start, end), "line": lines[start]})
+        runs[run["Date"]].append(run | {"start": start, "end": end, "line": lines[start]})
     price, mw = rows["Price"].to_numpy(), rows["Volume"].to_numpy()
     return [_day(content, text, own, price, mw, lines) for text, own in runs.items()]
 
@@ -110,8 +110,10 @@ def _day(
             label = f"hour {run['Hour']}" + (f", quarter {quarter}" if _QUARTER in run else "")
             raise InputError(f"{content.name}, line {run['line']}: {day} has no {label}")
         periods.append(hours[hour] * len(quarters) + quarters[quarter])
-    rows = np.concatenate([run["rows"] for run in runs])
-    sizes = [len(run["rows"]) for run in runs]
+    sizes = [run["end"] - run["start"] for run in runs]
+    rows: slice | np.ndarray = slice(runs[0]["start"], runs[-1]["end"])
+    if sum(sizes) < len(lines[rows]):  # other days lie in between
+        rows = np.concatenate([np.arange(run["start"], run["end"]) for run in runs])
     points = CurvePoints(
         epex_delivery(content, day, 60 // len(quarters)),
         period=np.repeat(periods, sizes),
@@ -119,7 +121,7 @@ def _day(
         price=price[rows],
         cumulative_mw=mw[rows],
     )
-    return check_curves(points, lambda at: f"{content.name}, line {lines[rows[at]]}")
+    return check_curves(points, lambda at: f"{content.name}, line {lines[rows][at]}")
 
 
 def _with_truncation_named(content: Content, error: InputError) -> InputError:

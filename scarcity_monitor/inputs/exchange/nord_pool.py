@@ -17,7 +17,7 @@ from models.strike.orders import ALL_EXCHANGES, CurvePoints, Delivery
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs import numbers
 from scarcity_monitor.inputs.content import Content
-from scarcity_monitor.inputs.exchange.checks import check_curves
+from scarcity_monitor.inputs.exchange.checks import check_curves, require_euros
 from scarcity_monitor.inputs.faults import quoted
 from scarcity_monitor.inputs.grid import Grid
 
@@ -43,7 +43,7 @@ def read_mcp_report(grid: Grid) -> list[CurvePoints]:
         if not labels.isin(["price value", "volume value"]).any():
             continue  # padding, or the hour that spring skips
         written, currency, area = [*values.iloc[:3], "", ""][:3]
-        _require_euros(f"{grid.name}, column {column + 2}, row {cells.index[1]}", currency)
+        require_euros(f"{grid.name}, column {column + 2}, row {cells.index[1]}", currency)
         start = _local_start(written, {curve.start for curve in curves})
         if start is None:
             rule = f"{quoted(written)} is not a local start time such as 31.01.2022 08:00:00"
@@ -65,7 +65,7 @@ def read_mcp_report(grid: Grid) -> list[CurvePoints]:
 
 
 def read_daily_json(content: Content, document: dict[str, Any]) -> list[CurvePoints]:
-    _require_euros(content.name, document.get("currency", "EUR"))
+    require_euros(content.name, document.get("currency", "EUR"))
     curves = [
         _json_curve(content, where, period, side == "supply", f"{side}Curve", "price", "volume")
         for where, period in _periods(content, document, "orderPositions")
@@ -76,7 +76,7 @@ def read_daily_json(content: Content, document: dict[str, Any]) -> list[CurvePoi
 
 
 def read_portal_json(content: Content, document: dict[str, Any]) -> list[CurvePoints]:
-    _require_euros(content.name, document.get("currency", "EUR"))
+    require_euros(content.name, document.get("currency", "EUR"))
     curves = [
         _json_curve(
             content,
@@ -164,8 +164,3 @@ def _points(delivery: Delivery, period: np.ndarray, curves: list[_Curve]) -> Cur
     return check_curves(
         points, lambda at: f"{delivery.source}, {curves[owner[at]].place.format(positions[at])}"
     )
-
-
-def _require_euros(place: str, currency: object) -> None:
-    if str(currency).upper() != "EUR":
-        raise InputError(f"{place}: prices must be in EUR, not {quoted(currency)}")

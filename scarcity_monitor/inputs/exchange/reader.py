@@ -8,7 +8,7 @@ from models.strike.calibration import Calibration, calibrate
 from models.strike.orders import Blocks, CurvePoints, Curves
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs.content import Content, contents, decode, parse_json
-from scarcity_monitor.inputs.exchange import epex_blocks, epex_curves, nord_pool
+from scarcity_monitor.inputs.exchange import block_records, epex_blocks, epex_curves, nord_pool
 from scarcity_monitor.inputs.exchange.block_table import read_block_table
 from scarcity_monitor.inputs.exchange.whole_book import split_book
 from scarcity_monitor.inputs.faults import collecting
@@ -49,7 +49,7 @@ def read_published(content: Content) -> Sequence[CurvePoints | Blocks] | None:
     """A file in a layout of EPEX or Nord Pool, or None if it has another."""
     if epex_curves.is_untouched(content):
         return epex_curves.read_epex_curves(content)
-    if epex_blocks.is_untouched(content):
+    if block_records.is_untouched(content):
         return epex_blocks.read_epex_blocks(content)
     start = _beginning(content)
     if start.startswith("{"):
