@@ -114,7 +114,8 @@ def run() -> list[dict[str, Any]]:
         plain = _in_fresh_process(plain_pandas, winters)
     if plain["range"] != ours["range"]:
         raise RuntimeError(f"the plain loop gives {plain['range']}, not {ours['range']}")
-    note = f"{plain['cpu_s'] / ours['cpu_s']:.1f} times the calibration's CPU time; same range"
+    wall, cpu = (plain[clock] / ours[clock] for clock in ("wall_s", "cpu_s"))
+    note = f"same range; {wall:.1f} times the calibration's wall time, {cpu:.1f} times its CPU time"
     results.append({"work": "strike: plain pandas loop on the same files", **plain, "note": note})
     return [{key: value for key, value in row.items() if key != "range"} for row in results]
 

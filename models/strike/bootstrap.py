@@ -34,6 +34,7 @@ def bootstrap(
         for days in winters
     ]
     rng = np.random.default_rng(rules.seed)
+    shares = np.array(percents) / 100 - SHARE_TOLERANCE
     drawn = []
     for done in range(0, rules.bootstrap_draws, _DRAWS_AT_ONCE):
         draws = min(_DRAWS_AT_ONCE, rules.bootstrap_draws - done)
@@ -42,8 +43,7 @@ def bootstrap(
         for mwh, hours in tables:
             repeats = rng.multinomial(len(hours), np.full(len(hours), 1 / len(hours)), draws)
             mw += (repeats / (repeats @ hours)[:, None]) @ mwh
-        reached = [mw >= (percent / 100 - SHARE_TOLERANCE) * mw[:, -1:] for percent in percents]
-        drawn.append(np.column_stack([grid[at.argmax(axis=1)] for at in reached]))
+        drawn += [grid[np.searchsorted(draw, shares * draw[-1])] for draw in mw]
     tail = (1 - rules.confidence) / 2
     low, high = np.quantile(np.vstack(drawn), [tail, 1 - tail], axis=0, method="inverted_cdf")
     return pd.DataFrame({"low": low, "high": high}, index=pd.Index(percents, name="percent"))

@@ -92,8 +92,7 @@ def elastic_in_blocks(blocks: Blocks, covered: np.ndarray, rules: StrikeAssumpti
 
 def by_price(price: np.ndarray, mwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Distinct ascending prices that carry energy, and the energy at each."""
-    # The prices come in ascending runs, which a stable sort merges fastest.
-    order = np.argsort(price, kind="stable")
+    order = np.argsort(price)
     price = price[order]
     firsts = np.flatnonzero(np.diff(price, prepend=-np.inf))
     total = np.add.reduceat(mwh[order], firsts)

@@ -31,8 +31,9 @@ class Records:
     line_numbers: np.ndarray
     cells: pa.ListArray
 
-    def column(self, position: int) -> pa.Array:
-        return pc.utf8_trim_whitespace(pc.list_element(self.cells, position))
+    def texts(self, position: int) -> np.ndarray:
+        cells = self.cells.values.take(self.cells.offsets.to_numpy()[:-1] + position)
+        return pc.utf8_trim_whitespace(cells).to_numpy(zero_copy_only=False)
 
     def numbers(self, first: int, end: int) -> tuple[np.ndarray, np.ndarray]:
         """The values of some columns, NaN where unreadable, and which of the cells are blank."""
@@ -59,14 +60,14 @@ def is_untouched(content: Content) -> bool:
 def daily_records(content: Content) -> Iterator[Records]:
     """One result for each day, since files may have been joined."""
     texts, line_numbers = _lines(content)
-    is_block = pc.starts_with(texts, "BB;", ignore_case=True).to_numpy(False)
+    is_block = pc.starts_with(texts, "BB;").to_numpy(False)
     around: list[Line] = []
     first = 0
     for at in np.flatnonzero(~is_block).tolist():
         cells = [cell.strip() for cell in texts[at].as_py().split(";")]
         if any(cells):
             around.append(Line(int(line_numbers[at]), cells))
-        if cells[0].upper() == "AL":
+        if cells[0] == "AL":
             own = first + np.flatnonzero(is_block[first:at])
             yield Records(around, line_numbers[own], pc.split_pattern(texts.take(own), ";"))
             around, first = [], at + 1
@@ -81,7 +82,9 @@ def fault(content: Content, line: int, rule: str) -> InputError:
 def _lines(content: Content) -> tuple[pa.Array, np.ndarray]:
     """Each line with semicolons between its cells, and its number."""
     if is_untouched(content) and b'"' not in content.data:
-        texts = pc.ascii_trim_whitespace(pa.array(decode(content).rstrip().split("\n")))
+        texts = pc.ascii_trim_whitespace(
+            pa.array(decode(content).rstrip().split("\n"), pa.string())
+        )
         return texts, np.arange(1, len(texts) + 1)
     cells = read_grids(content)[0].cells
     rows = [";".join(cell.replace(";", " ") for cell in row) for row in cells.to_numpy()]

@@ -7,8 +7,6 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from models.strike.calendar import local_hours
 from models.strike.orders import Blocks
@@ -38,12 +36,11 @@ def _day(content: Content, records: Records) -> Blocks:
     minutes, periods = _volume_periods(content, header.number, names, day)
     _check_widths(content, records, len(names))
 
-    ids, kind, group = (records.column(at) for at in (_ID, _TYPE, _GROUP))
-    kind = _texts(pc.utf8_upper(kind))
-    rounded = _matches(ids, checks.ROUNDED_ID) | _matches(group, checks.ROUNDED_ID)
-    ids, group = _texts(ids), np.where(kind == _EXCLUSIVE, _texts(group), "")
-    repeated = np.ones(len(ids), dtype=bool)
-    repeated[np.unique(ids, return_index=True)[1]] = False
+    ids, kind, group = (records.texts(at) for at in (_ID, _TYPE, _GROUP))
+    exclusive, unknown = kind == _EXCLUSIVE, np.isin(kind, list(set(kind) - set(_TYPES)))
+    rounded = _rounded(ids) | _rounded(group)
+    repeated = pd.Index(ids).duplicated() if len(set(ids)) < len(ids) else False
+    group = np.where(exclusive, group, "")
 
     values, blank = records.numbers(_PRICE, _VOLUMES + len(periods))
     exists = periods >= 0
@@ -55,8 +52,8 @@ def _day(content: Content, records: Records) -> Blocks:
     rules = {
         checks.ROUNDED_ID_RULE: rounded,
         "the BlockID is blank or used twice": ~rounded & (repeated | (ids == "")),
-        f"the block type is not one of {', '.join(_TYPES)}": ~np.isin(kind, _TYPES),
-        "an exclusive block needs its group in BlockCodePRM": (kind == _EXCLUSIVE) & (group == ""),
+        f"the block type is not one of {', '.join(_TYPES)}": unknown,
+        "an exclusive block needs its group in BlockCodePRM": exclusive & (group == ""),
         "the price or a volume is blank or not a number": unreadable,
         "the block both buys and sells": is_sale & (volumes > 0).any(axis=1),
         f"a volume lies in an hour that {day} does not have": volumes[:, ~exists].any(axis=1),
@@ -68,13 +65,15 @@ def _day(content: Content, records: Records) -> Blocks:
 
     in_time_order = np.flatnonzero(exists)[np.argsort(periods[exists])]
     mw = np.abs(volumes[:, in_time_order])
-    return Blocks(epex_delivery(content, day, minutes), ids, group, is_sale, price, mw)
+    return Blocks(
+        epex_delivery(content, day, minutes), ids.astype(str), group.astype(str), is_sale, price, mw
+    )
 
 
 def _opening(content: Content, around: list[Line]) -> tuple[Line, Line]:
     """The comment that names the BB columns, and the ST record."""
     header = next((line for line in around if "blockid" in map(_key, line.cells)), None)
-    start = next((line for line in around if line.cells[0].upper() == "ST"), None)
+    start = next((line for line in around if line.cells[0] == "ST"), None)
     if header is None or start is None:
         rule = "a day needs a comment line that names the BB columns, then an ST record"
         raise fault(content, around[0].number, rule)
@@ -143,12 +142,10 @@ def _check_count(content: Content, records: Records) -> None:
         raise fault(content, closing.number, f"{rule}; the file is truncated or was edited")
 
 
-def _texts(cells: pa.Array) -> np.ndarray:
-    return cells.to_numpy(zero_copy_only=False).astype(str)
-
-
-def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
-    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+def _rounded(ids: np.ndarray) -> np.ndarray:
+    if "+" not in "".join(ids):
+        return np.zeros(len(ids), dtype=bool)
+    return np.array([re.match(checks.ROUNDED_ID, text) is not None for text in ids])
 
 
 def _key(text: str) -> str:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from contextlib import suppress
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def _parsed_at_once(data: bytes, header: re.Match[bytes]) -> pa.Table:
     types |= {"Price": pa.float64(), "Volume": pa.float64()}
     return pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(body)),
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 21),
         pyarrow.csv.ParseOptions(quote_char=False),
         pyarrow.csv.ConvertOptions(
             column_types=types, include_columns=list(types), null_values=[], check_utf8=False
@@ -75,15 +76,14 @@ def _days(content: Content, rows: pa.Table, lines: np.ndarray) -> list[CurvePoin
     """Labels repeat over hundreds of rows, so each is interpreted once for its run of rows."""
     if not len(rows):
         raise InputError(f"{content.name}: no rows follow the header; the file is truncated")
-    labels = rows.drop_columns(["Price", "Volume"]).combine_chunks()
-    changed = np.zeros(len(rows) - 1, dtype=bool)
-    for column in labels.columns:
-        changed |= pc.not_equal(column[1:], column[:-1]).to_numpy()
-    starts = np.concatenate([[0], np.flatnonzero(changed) + 1])
+    labels = rows.drop_columns(["Price", "Volume"])
+    ends = [
+        pc.run_end_encode(column.combine_chunks()).run_ends.to_numpy() for column in labels.columns
+    ]
+    bounds = np.unique(np.concatenate([[0], *ends])).tolist()
     runs: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    for run, start, end in zip(
-        labels.take(starts).to_pylist(), starts, [*starts[1:], len(rows)], strict=True
-    ):
+    firsts = labels.take(np.array(bounds[:-1])).to_pylist()
+    for run, (start, end) in zip(firsts, pairwise(bounds), strict=True):
         runs[run["Date"]].append(run | {"start": start, "end": end, "line": lines[start]})
     price, mw = rows["Price"].to_numpy(), rows["Volume"].to_numpy()
     return [_day(content, text, own, price, mw, lines) for text, own in runs.items()]

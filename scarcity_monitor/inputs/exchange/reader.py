@@ -1,6 +1,10 @@
 """Telling the layouts apart, and reading files, folders and archives of them one at a time."""
 
+import re
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
 
 from models.strike.assumptions import StrikeAssumptions
@@ -16,7 +20,8 @@ from scarcity_monitor.inputs.grid import read_grids
 from scarcity_monitor.inputs.headers import key_of
 from scarcity_monitor.inputs.order_book import read_order_book
 
-_DOCUMENTS = (".md", ".pdf", ".doc", ".docx", ".html", "readme", "readme.txt")
+_DOCUMENT = re.compile(r"(?i)\.(md|pdf|docx?|html)$|^readme")
+_THREADS = 2
 _ENOUGH_FAULTS = 40
 
 
@@ -29,20 +34,35 @@ def calibrate_files(paths: Sequence[Path], rules: StrikeAssumptions | None = Non
 def read_orders(paths: Iterable[Path], zone: str = "BE") -> Iterator[Curves | Blocks]:
     """The faults of several files come together, after the last file."""
     faults: list[str] = []
-    for path in paths:
-        found = 0
-        for content in contents(Path(path)):
-            if content.file_name.lower().endswith(_DOCUMENTS):
-                continue
-            found += 1
-            with collecting(faults):
-                yield from _orders(content, zone)
-            if len(faults) >= _ENOUGH_FAULTS:
-                raise InputError(*faults, "the remaining files were not read")
-        if not found:
-            faults.append(f"{path}: holds no curves, block files or order books")
+    for parsed in _parsed_ahead(_files(paths), zone):
+        with collecting(faults):
+            yield from parsed.result()
+        if len(faults) >= _ENOUGH_FAULTS:
+            raise InputError(*faults, "the remaining files were not read")
     if faults:
         raise InputError(*faults)
+
+
+def _files(paths: Iterable[Path]) -> Iterator[Content]:
+    for path in paths:
+        found = (file for file in contents(Path(path)) if not _DOCUMENT.search(file.file_name))
+        first = next(found, None)
+        if first is None:
+            raise InputError(f"{path}: holds no curves, block files or order books")
+        yield from chain([first], found)
+
+
+def _parsed_ahead(
+    files: Iterable[Content], zone: str
+) -> Iterator[Future[Sequence[Curves | Blocks]]]:
+    """In the order given. Arrow parses outside the interpreter's lock, so threads overlap."""
+    waiting: deque[Future[Sequence[Curves | Blocks]]] = deque()
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for content in files:
+            waiting.append(pool.submit(_orders, content, zone))
+            if len(waiting) > 2 * _THREADS:
+                yield waiting.popleft()
+        yield from waiting
 
 
 def read_published(content: Content) -> Sequence[CurvePoints | Blocks] | None:
