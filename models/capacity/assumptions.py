@@ -1,7 +1,72 @@
 """What the capacity market assumes."""
 
-from models.assumptions import Assumptions
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from models.assumptions import Assumptions, assume
+
+ELIA = "Elia's description of the Belgian capacity mechanism"
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(gt=0, le=1)]
 
 
 class CapacityAssumptions(Assumptions):
-    """The `[capacity]` table of an edition."""
+    """The `[capacity]` table of an edition. Capacity prices are per derated MW and year."""
+
+    strike_eur_per_mwh: Positive | Literal["last plant"] = assume(
+        "last plant",
+        "EUR/MWh",
+        "Strike price; last plant means the highest variable cost in the simulated fleet",
+        "Schäfer, Capacity market fundamentals",
+    )
+    reference_strike_eur_per_mwh: float = assume(
+        300.0,
+        "EUR/MWh",
+        "Strike shown for comparison, and used when there is no fleet to take one from",
+        "Top of the range for 2025-26 and 2026-27 in E-CUBE (2022)",
+        gt=0,
+    )
+    indexation_base_eur_per_mwh: float | Literal["none"] = assume(
+        "none", "EUR/MWh", "If set, the strike moves by each month's mean price less this base"
+    )
+    stop_loss: bool = assume(True, "", "A year's payback never exceeds that year's pay", ELIA)
+    pricing: Literal["pay-as-bid", "pay-as-cleared"] = assume(
+        "pay-as-bid", "", "Winners get their own bid, or the highest accepted one", ELIA
+    )
+    demand_curve: Literal["fixed", "sloped"] = assume(
+        "fixed",
+        "",
+        "The auction buys a fixed volume, or less of it when bids are high",
+        "Schäfer, Capacity market fundamentals",
+    )
+    target_mw: Positive | Literal["peak need"] = assume(
+        "peak need",
+        "derated MW",
+        "Volume sought; peak need is the most that the simulation asked of the bidding fleet",
+    )
+    price_cap_eur_per_mw_year: float = assume(
+        75_000.0, "EUR/MW/year", "Highest bid that the auction admits", gt=0
+    )
+    existing_cap_eur_per_mw_year: Positive | Literal["none"] = assume(
+        "none", "EUR/MW/year", "A lower cap for existing plant"
+    )
+    net_cost_of_entry_eur_per_mw_year: float = assume(
+        50_000.0, "EUR/MW/year", "What sloped demand pays at the target volume", ge=0
+    )
+    knee_share: float = assume(
+        0.9, "share", "Part of the target for which sloped demand pays the cap", ge=0, le=1
+    )
+    thermal_derating: Positive = Annotated[float, Field(gt=0)]
+Share = assume(
+        0.92, "share", "Part of a thermal plant's capacity that counts as firm"
+    )
+    storage_derating: Positive = Annotated[float, Field(gt=0)]
+Share = assume(
+        0.55, "share", "Part of pumped storage's capacity that counts as firm"
+    )
+
+    @property
+    def existing_cap(self) -> float | None:
+        cap = self.existing_cap_eur_per_mw_year
+        return None if cap == "none" else cap

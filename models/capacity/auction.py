@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.appsi.base import TerminationCondition
 from pyomo.contrib.appsi.solvers import Highs
 
+from models.capacity.assumptions import CapacityAssumptions
 from models.errors import ModelError
 
 Pricing = Literal["pay-as-bid", "pay-as-cleared"]
@@ -121,6 +122,16 @@ def clear(
     table["paid_eur_per_mw_year"] = paid
     table["pay_eur"] = table.paid_eur_per_mw_year * table.accepted_mw
     return Outcome(table, demand)
+
+
+def clear_under(bids: pd.DataFrame, target_mw: float, rules: CapacityAssumptions) -> Outcome:
+    """`clear` with an edition's demand curve, pricing rule and caps."""
+    cap = rules.price_cap_eur_per_mw_year
+    demand = Demand(target_mw, cap)
+    if rules.demand_curve == "sloped":
+        at_target = min(rules.net_cost_of_entry_eur_per_mw_year, cap)
+        demand = Demand(target_mw, cap, rules.knee_share * target_mw, at_target)
+    return clear(bids, demand, rules.pricing, rules.existing_cap)
 
 
 def _check(bids: pd.DataFrame, pricing: str) -> None:

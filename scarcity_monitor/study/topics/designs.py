@@ -1,0 +1,129 @@
+"""The simulated fleet in a capacity auction, and the four market designs compared."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from models.capacity import designs, fleet
+from models.capacity.designs import Comparison, Terms
+from models.capacity.outlook import Outlook
+from scarcity_monitor.study.runner import Job
+from scarcity_monitor.study.session import Study, remembered
+from scarcity_monitor.study.topics import market, scarcity, scenarios
+
+AS_SIMULATED = "As simulated"
+STRIKES_EUR_PER_MWH = (50, 75, 100, 125, 150, 200, 250, 300, 400, 500, 650, 800, 1000)
+ADDER_MULTIPLES = (0, 0.25, 0.5, 1, 1.5, 2, 3, 4)
+
+
+def _lacks_fleet(study: Study) -> list[str]:
+    if lacking := study.missing("simulation"):
+        return lacking
+    has_plant = len(fleet.variable_costs(market.simulation(study))) > 0
+    return [] if has_plant else ["units.csv (a gas, coal or oil plant)"]
+
+
+NEEDS = {"designs": _lacks_fleet}
+
+
+def prepare(study: Study) -> None:
+    if not study.missing("designs"):
+        for result in (comparison, variants, bid_by_strike, bid_by_adder):
+            result(study)
+
+
+@remembered
+def strike_price(study: Study) -> float:
+    """The edition's strike in EUR/MWh. That of the last plant is rounded up to a whole euro."""
+    rules = study.edition.capacity
+    if rules.strike_eur_per_mwh != "last plant":
+        return rules.strike_eur_per_mwh
+    if study.missing("designs"):
+        return rules.reference_strike_eur_per_mwh
+    return float(math.ceil(fleet.variable_costs(market.simulation(study)).max()))
+
+
+@remembered
+def target_mw(study: Study) -> float:
+    target = study.edition.capacity.target_mw
+    return round(fleet.peak_need_mw(market.simulation(study))) if target == "peak need" else target
+
+
+@remembered
+def outlook(study: Study) -> Outlook:
+    """The year as simulated, and as each scenario of the market would have made it.
+
+    A scenario that covers one month leaves the other months as they were. Scenarios that only
+    reprice scarcity are other designs, not other years, and so are left out.
+    """
+    year = _ledger(study, None)
+    years = {AS_SIMULATED: year}
+    for case in scenarios.cases(study):
+        if case.new_schedule:
+            own = _ledger(case.study, case.month)
+            name = case.name + " (scenario)" * (case.name == AS_SIMULATED)
+            years[name] = year.replacing(_ledger(study, case.month), own)
+    edition = study.edition
+    return Outlook(
+        fleet.bidders(market.simulation(study), edition.scarcity, edition.capacity), years
+    )
+
+
+@remembered
+def comparison(study: Study) -> Comparison:
+    return _run(study, designs.compare, _terms(study))
+
+
+@remembered
+def variants(study: Study) -> pd.DataFrame:
+    """Reliability options alone under the edition's terms, and with one of them changed."""
+    terms = _terms(study)
+    rules = terms.rules
+    pricing = "pay-as-cleared" if rules.pricing == "pay-as-bid" else "pay-as-bid"
+    curve = "sloped" if rules.demand_curve == "fixed" else "fixed"
+    indexed = rules.indexation_base_eur_per_mwh != "none"
+    mean_price = float(outlook(study).scenarios[AS_SIMULATED].hourly.price.mean())
+
+    def changed(**changes: Any) -> Terms:
+        return terms._replace(rules=rules.model_copy(update=changes))
+
+    reference = rules.reference_strike_eur_per_mwh
+    listed = {
+        "This edition": terms,
+        pricing.capitalize(): changed(pricing=pricing),
+        f"{curve.capitalize()} demand": changed(demand_curve=curve),
+        f"Strike of {reference:,.0f} EUR/MWh": terms._replace(strike_eur_per_mwh=reference),
+        "No stop-loss" if rules.stop_loss else "Stop-loss": changed(stop_loss=not rules.stop_loss),
+        "Fixed strike" if indexed else "Indexed strike": changed(
+            indexation_base_eur_per_mwh="none" if indexed else mean_price
+        ),
+    }
+    return _run(study, designs.options_under, listed)
+
+
+@remembered
+def bid_by_strike(study: Study) -> pd.DataFrame:
+    strikes = sorted({*STRIKES_EUR_PER_MWH, strike_price(study)})
+    cases = [(adder, strike) for adder in (0, 1) for strike in strikes]
+    return _run(study, designs.bid_response, study.edition.capacity, cases)
+
+
+@remembered
+def bid_by_adder(study: Study) -> pd.DataFrame:
+    cases = [(adder, strike_price(study)) for adder in ADDER_MULTIPLES]
+    return _run(study, designs.bid_response, study.edition.capacity, cases)
+
+
+def _terms(study: Study) -> Terms:
+    return Terms(study.edition.capacity, strike_price(study), target_mw(study))
+
+
+def _run(study: Study, function: Any, *arguments: Any) -> Any:
+    return study.run([Job(function, (outlook(study), *arguments))], "Market designs")[0]
+
+
+@remembered
+def _ledger(study: Study, month: str | None) -> fleet.Ledger:
+    simulation, adders = market.simulation(study, month), scarcity.adders(study, month)
+    return fleet.ledger(simulation, adders, study.edition.scarcity)
