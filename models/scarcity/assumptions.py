@@ -61,7 +61,9 @@ class ScarcityAssumptions(Assumptions):
         "Time for which stored water must sustain spare turbining; 0 ignores the water",
         ge=0,
     )
-    count_quick_start: bool = assume(True, "", "Idle quick-start plant counts as reserve")
+    count_quick_start: bool = assume(
+        True, "", "Quick-start plant counts as reserve beyond the reserve that it has sold"
+    )
     count_imports: bool = assume(False, "", "Unused import capacity counts as reserve")
     back_propagation: Literal["full", "none"] = assume(
         "full",

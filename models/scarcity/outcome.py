@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from models.market.simulation import Simulation
@@ -18,6 +19,7 @@ def outcome(
     profits = ccgt_profits(simulation, adders, assumptions)
     means = adders.intervals.mean()
     with_adder = fleet_mean(profits, "profit_with_adder_eur_per_mwh")
+    viable_with_adder = np.nan if np.isnan(with_adder) else int(profits["viable_with_adder"].sum())
     return {
         "hours": len(adders.hourly),
         "price_eur_per_mwh": float(simulation.hourly["price_eur_per_mwh"].mean()),
@@ -30,7 +32,7 @@ def outcome(
         "profit_with_adder_eur_per_mwh": with_adder,
         "ccgts": len(profits),
         "viable": int(profits["viable"].sum()),
-        "viable_with_adder": int(profits["viable_with_adder"].sum()),
+        "viable_with_adder": viable_with_adder,
     }
 
 

@@ -26,7 +26,11 @@ class ConsumerCost:
     full_eur_per_year: float  # on all consumption
     none_eur_per_year: float  # on the net shortage only; a surplus is paid the adder
     eur_per_year: float  # whichever of the two the assumptions name
-    eur_per_mwh: float  # the same, per MWh consumed
+    consumption_mwh_per_year: float
+
+    @property
+    def eur_per_mwh(self) -> float:
+        return self.eur_per_year / self.consumption_mwh_per_year
 
 
 def ccgt_profits(
@@ -108,6 +112,14 @@ def fleet_mean(profits: pd.DataFrame, column: str) -> float:
     return float((profits[column] * weight).sum(min_count=1) / weight.sum())
 
 
+def missing_eur_per_year(
+    profits: pd.DataFrame, column: str, assumptions: ScarcityAssumptions
+) -> float:
+    """Investment cost that this profit leaves uncovered. No unit's surplus helps another."""
+    shortfall = (assumptions.investment_cost_eur_per_mwh - profits[column]).clip(lower=0)
+    return float(shortfall @ profits["capacity_mw"] * HOURS_PER_YEAR)
+
+
 def consumer_cost(
     simulation: Simulation, adders: Adders, assumptions: ScarcityAssumptions
 ) -> ConsumerCost:
@@ -123,12 +135,11 @@ def consumer_cost(
         "none": np.nan if adders.balancing is None else spare_eur + on_shortage_eur,
     }
     years = len(served_mw) / HOURS_PER_YEAR
-    chosen_eur = float(cost_eur[assumptions.back_propagation])
     return ConsumerCost(
         full_eur_per_year=float(cost_eur["full"] / years),
         none_eur_per_year=float(cost_eur["none"] / years),
-        eur_per_year=chosen_eur / years,
-        eur_per_mwh=chosen_eur / float(served_mw.sum()),
+        eur_per_year=float(cost_eur[assumptions.back_propagation] / years),
+        consumption_mwh_per_year=float(served_mw.sum() / years),
     )
 
 

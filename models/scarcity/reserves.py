@@ -6,8 +6,6 @@ import pandas as pd
 from models.market.simulation import Simulation
 from models.scarcity.assumptions import ScarcityAssumptions
 
-_IDLE_MW = 1e-3
-
 
 def upward_mw(
     simulation: Simulation, assumptions: ScarcityAssumptions, minutes: float
@@ -23,6 +21,10 @@ def upward_mw(
         backed_mw = water_mwh / assumptions.storage_sustain_h + simulation.reserve_up_mw[storage]
         headroom[storage] = headroom[storage].clip(upper=backed_mw)
     headroom[storage] += pumping
+    if not assumptions.count_quick_start:
+        # The schedule relies on what they have sold, so that much always counts.
+        quick = simulation.resources.index[simulation.resources["kind"] == "dispatchable"]
+        headroom[quick] = headroom[quick].clip(upper=simulation.reserve_up_mw[quick])
     return _deliverable(headroom, simulation, assumptions, minutes)
 
 
@@ -54,9 +56,6 @@ def _deliverable(
     resources = simulation.resources
     shares = {"storage": assumptions.storage_share, "import": float(assumptions.count_imports)}
     counted = simulation.on * resources["kind"].map(shares).fillna(1.0)
-    if not assumptions.count_quick_start:
-        idle = (simulation.output_mw < _IDLE_MW) & (resources["kind"] == "dispatchable")
-        counted = counted.mask(idle, 0.0)
     # A border has no ramp of its own: if it counts at all, it counts at once.
     ramp_mw = (resources["ramp_mw_per_min"] * minutes).mask(resources["kind"] == "import", np.inf)
     return room_mw.clip(upper=ramp_mw, axis=1) * counted

@@ -17,7 +17,7 @@ TURBOJET = {"kind": "dispatchable", "capacity": 100.0, "ramp": 7.0, "output": 0.
         ({"on": False, "output": 0.0}, {}, 0, 0),
         (TURBOJET, {}, 52.5, 100),
         (TURBOJET, {"count_quick_start": False}, 0, 0),
-        (TURBOJET | {"output": 60.0}, {"count_quick_start": False}, 40, 40),
+        (TURBOJET | {"sold": 60.0}, {"count_quick_start": False}, 52.5, 60),
         ({"kind": "import"}, {}, 0, 0),
         ({"kind": "import", "ramp": 0.0}, {"count_imports": True}, 100, 100),
         (STORAGE | {"stored": 5000.0}, {}, 700, 700),

@@ -5,6 +5,9 @@ import pandas as pd
 
 from models.scarcity import profits, shortage
 from models.scarcity.adders import Adders, compute_adders
+from models.scarcity.anatomy import Anatomy, anatomy
+from models.scarcity.demand_curve import SLOW_MINUTES
+from models.scarcity.reserves import reserve_by_source
 from scarcity_monitor.study.runner import Job
 from scarcity_monitor.study.session import Study, remembered
 from scarcity_monitor.study.topics import market
@@ -26,7 +29,13 @@ def _lacks_real_time(study: Study) -> list[str]:
     return lacking
 
 
-NEEDS = {"imbalance_fit": _lacks_fit, "real_time": _lacks_real_time}
+def _lacks_ccgts(study: Study) -> list[str]:
+    if lacking := study.missing("simulation"):
+        return lacking
+    return [] if market.simulation(study).resources["is_ccgt"].any() else ["units.csv (a CCGT)"]
+
+
+NEEDS = {"imbalance_fit": _lacks_fit, "real_time": _lacks_real_time, "ccgts": _lacks_ccgts}
 
 
 def prepare(study: Study) -> None:
@@ -56,6 +65,17 @@ def shortage_tail(study: Study) -> pd.DataFrame:
     assert imbalance is not None
     levels_mw = np.arange(0, max(-imbalance.min(), 0) + 1, _TAIL_STEP_MW)
     return shortage.tail_comparison(imbalance, levels_mw)
+
+
+@remembered
+def reserve_sources(study: Study) -> pd.DataFrame:
+    """Hourly scheduled 15-minute reserve by kind of resource, in MW."""
+    return reserve_by_source(market.simulation(study), study.edition.scarcity, SLOW_MINUTES)
+
+
+@remembered
+def adder_anatomy(study: Study) -> Anatomy:
+    return anatomy(market.simulation(study), adders(study))
 
 
 @remembered

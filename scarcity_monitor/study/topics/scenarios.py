@@ -8,6 +8,7 @@ import pandas as pd
 from models.clock import local_months
 from models.market.simulation import Simulation
 from models.scarcity.outcome import outcomes
+from models.scarcity.shortage import successive_correlation
 from scarcity_monitor.study.runner import Job
 from scarcity_monitor.study.session import Study, remembered
 from scarcity_monitor.study.standard_scenarios import standard_scenarios
@@ -23,6 +24,22 @@ class Case:
     study: Study
     new_schedule: bool  # it changes the market, and not only how scarcity is priced
     month: str | None  # none: the whole span
+
+
+def _lacks_scenarios(study: Study, new_schedule: bool) -> list[str]:
+    if lacking := study.missing("simulation"):
+        return lacking
+    if any(case.new_schedule == new_schedule for case in cases(study)):
+        return []
+    return [
+        f"the edition file (a scenario that changes [{'market' if new_schedule else 'scarcity'}])"
+    ]
+
+
+NEEDS = {
+    "pricing_scenarios": lambda study: _lacks_scenarios(study, new_schedule=False),
+    "market_scenarios": lambda study: _lacks_scenarios(study, new_schedule=True),
+}
 
 
 def prepare(study: Study) -> None:
@@ -43,6 +60,10 @@ def tightest_month(study: Study) -> str:
     months = (unused - simulation.hourly["unserved_mw"]).groupby(local_months(unused.index))
     margin = months.apply(lambda mw: mw[mw <= mw.quantile(TIGHT_SHARE)].mean())
     return str(margin[2 * months.size() >= months.size().max()].idxmin())
+
+
+def proxy_correlation(study: Study) -> float:
+    return successive_correlation(study.dataset.imbalance)
 
 
 @remembered

@@ -1,0 +1,129 @@
+"""Exhibits of the simulated reserve and of the adders that it gives."""
+
+import pandas as pd
+
+from models.clock import local, local_days
+from models.scarcity.adders import Adders
+from scarcity_monitor.figures import charts, say
+from scarcity_monitor.figures.exhibits import Figure, provenance
+from scarcity_monitor.figures.market_year import by_period, duration_curve, period_bars
+from scarcity_monitor.study.session import Study
+
+SOURCE = "This report’s market simulation"
+_SOURCES = {
+    "dispatchable": "Quick-start plant",
+    "committed": "Running units",
+    "storage": "Pumped storage",
+    "import": "Imports",
+    "outside_market": "Strategic reserve and demand response",
+}
+_TIGHT_SHARE = 0.1
+
+
+def adder_price(eur_per_mwh: float) -> say.Words:
+    """A mean adder, without showing a small one as none."""
+    return (
+        say.text(f"under {say.price(0.01, 2)}")
+        if 0 < eur_per_mwh < 0.005
+        else say.price(eur_per_mwh, 2)
+    )
+
+
+def reserve_by_hour(study: Study, sources_mw: pd.DataFrame) -> Figure:
+    named = sources_mw.filter(list(_SOURCES)).rename(columns=_SOURCES)
+    hours = local(named.index).strftime("%H").rename("hour")
+    means = named.loc[:, named.gt(0).any()].groupby(hours).mean()
+    data = means.reset_index().melt("hour", var_name="source", value_name="reserve_mw")
+    total = means.sum(axis=1)
+    chart = charts.bars(
+        data,
+        "hour",
+        "reserve_mw",
+        value_title="Reserve within 15 minutes (MW)",
+        category_title="Hour starting at (local time)",
+        by="source",
+        stacked=True,
+    )
+    return Figure(
+        chart,
+        data,
+        headline=f"Mean reserve is thinnest in the hour from {total.idxmin()}:00, "
+        f"at {say.mw(total.min())}",
+        alt=f"Stacked bars of mean reserve by hour of the day, from {say.mw(total.min())} to "
+        f"{say.mw(total.max())}, split into {say.listing(name.lower() for name in means)}.",
+        source=SOURCE,
+        provenance=provenance(study, "simulated"),
+    )
+
+
+def reserve_before_and_after(study: Study, adders: Adders) -> Figure:
+    columns = {"Before the imbalance": "scheduled_slow_mw", "After the imbalance": "left_slow_mw"}
+    curves = []
+    for name, column in columns.items():
+        curve = duration_curve(-adders.intervals[column], "reserve_mw", points=800)
+        curves.append(curve.assign(reserve_mw=-curve["reserve_mw"], reserve=name))
+    data = pd.concat(curves, ignore_index=True).query(f"time_percent <= {100 * _TIGHT_SHARE}")
+    before, after = (adders.intervals[column].min() for column in columns.values())
+    chart = charts.lines(
+        data,
+        "time_percent",
+        "reserve_mw",
+        x_title="Share of quarter-hours with at most this reserve (%)",
+        y_title="Reserve within 15 minutes (MW)",
+        by="reserve",
+    )
+    return Figure(
+        chart,
+        data,
+        headline=f"The lowest reserve is {say.mw(before)} as scheduled and {say.mw(after)} "
+        "once the imbalance is met",
+        alt="Two rising curves of reserve over the tightest quarter-hours, one before and one "
+        "after the realised imbalance.",
+        note=f"The tightest {say.percent(_TIGHT_SHARE)} of quarter-hours, sorted separately for "
+        "each curve. Below zero, the imbalance exceeds all that counts as reserve.",
+        source=f"{SOURCE}; imbalance.csv",
+        provenance=provenance(study, "simulated"),
+    )
+
+
+def adders_over_time(study: Study, adders: Adders) -> Figure:
+    terms = {
+        "adder_slow_eur_per_mwh": "15-minute term",
+        "adder_fast_eur_per_mwh": "7.5-minute term",
+    }
+    means, period = by_period(adders.hourly[list(terms)].rename(columns=terms))
+    data = means.reset_index().melt(period, var_name="term", value_name="adder_eur_per_mwh")
+    total = means.sum(axis=1)
+    when = (
+        f"in {say.month(total.idxmax())}" if period == "month" else f"on {say.day(total.idxmax())}"
+    )
+    return Figure(
+        period_bars(data, period, "adder_eur_per_mwh", "Mean adder (EUR/MWh)", "term"),
+        data,
+        headline=f"The mean adder is highest {when}, at {adder_price(total.max())}",
+        alt=f"Stacked bars of the two terms of the mean adder in each {period}; their sum runs "
+        f"from {adder_price(total.min())} to {adder_price(total.max())}.",
+        source=SOURCE,
+        provenance=provenance(study, "simulated"),
+    )
+
+
+def scarcest_day(study: Study, adders: Adders) -> Figure:
+    days = local_days(adders.intervals.index)
+    day = adders.intervals["adder_eur_per_mwh"].groupby(days).mean().idxmax()
+    shown = adders.intervals[days == day]
+    price, adder = shown["price_eur_per_mwh"], shown["adder_eur_per_mwh"]
+    prices = pd.DataFrame({"With the adder": price + adder, "Without the adder": price})
+    data = prices.rename_axis("time").reset_index()
+    data = data.melt("time", var_name="price", value_name="price_eur_per_mwh")
+    title = f"{'Simulated' if adders.balancing is None else 'Real-time'} price (EUR/MWh)"
+    return Figure(
+        charts.lines(data, "time", "price_eur_per_mwh", y_title=title, by="price", step=True),
+        data,
+        headline=f"On {say.day(day)} the adder averaged {adder_price(adder.mean())} and "
+        f"peaked at {adder_price(adder.max())}",
+        alt="Step lines of the price through the day with the highest mean adder, with and "
+        "without the adder.",
+        source=SOURCE,
+        provenance=provenance(study, "simulated"),
+    )
