@@ -8,6 +8,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import islice, zip_longest
 from typing import Any
 
@@ -35,6 +36,10 @@ class Grid:
 
     def top(self) -> list[tuple[int, list[str]]]:
         """The rows among which a header may be."""
+        return self._top
+
+    @cached_property
+    def _top(self) -> list[tuple[int, list[str]]]:
         head = self.cells.head(_HEADER_ROWS)
         return list(zip(head.index, head.to_numpy().tolist(), strict=True))
 
@@ -60,6 +65,8 @@ def grid_of_records(name: str, records: Sequence[dict[str, Any]]) -> Grid:
 def _delimited(content: Content) -> Grid:
     text = decode(content)
     delimiter = _delimiter(text)
+    if '"' not in text:
+        return _split(content.name, text, delimiter)
     lines = (match.group() for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
@@ -77,6 +84,18 @@ def _delimited(content: Content) -> Grid:
 
     cells, widths = _gathered(content.name, rows())
     return Grid(content.name, cells, delimiter, widths)
+
+
+def _split(name: str, text: str, delimiter: str) -> Grid:
+    """Without quotation marks every delimiter counts, and Arrow can do the work."""
+    _check_shape(name, text.count("\n"), 1)
+    lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
+    widths = pc.count_substring(lines, delimiter).to_numpy() + 1
+    _check_shape(name, len(lines), widths.max())
+    cells, starts = pc.split_pattern(lines, delimiter).flatten(), widths.cumsum() - widths
+    columns = [cells.take(pa.array(starts + at, mask=widths <= at)) for at in range(widths.max())]
+    numbers = np.arange(1, len(lines) + 1)
+    return Grid(name, _frame(columns, numbers), delimiter, pd.Series(widths, index=numbers))
 
 
 def _runs_on(row: list[str], delimiter: str) -> bool:
@@ -114,14 +133,14 @@ def _gathered(name: str, rows: Iterable[_Row]) -> tuple[pd.DataFrame, pd.Series]
     if not tables:
         return pd.DataFrame(), pd.Series()
     cells = _frame(pa.concat_tables(tables, promote_options="default").columns, np.array(numbers))
-    return cells, pd.Series(widths, index=numbers).loc[cells.index]
+    return cells, pd.Series(widths, index=numbers)
 
 
 def _frame(columns: Sequence[pa.ChunkedArray], numbers: np.ndarray) -> pd.DataFrame:
     trimmed = [pc.utf8_trim_whitespace(column.fill_null("")) for column in columns]
     filled = np.zeros(len(numbers), dtype=bool)
     for column in trimmed:
-        filled |= pc.binary_length(column).to_numpy() > 0
+        filled |= np.asarray(pc.binary_length(column)) > 0
     arrays = {position: pd.array(column, dtype="str") for position, column in enumerate(trimmed)}
     frame = pd.DataFrame(arrays, index=numbers)
     return frame if filled.all() else frame[filled]
@@ -134,6 +153,7 @@ def _check_shape(name: str, rows: int, columns: int) -> None:
         raise InputError(f"{name}: exceeds the limit of {limits.MAX_CELLS:,} cells")
 
 
+@lru_cache(maxsize=1)  # telling layouts apart looks more than once, and workbooks are slow
 def _sheets(content: Content) -> list[Grid]:
     import openpyxl
 

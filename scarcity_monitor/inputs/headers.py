@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # A unit at the end of a key, the project's unit for that quantity, and the factor between them.
 _UNITS = {
@@ -23,6 +24,7 @@ _UNIT_WORDS = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def key_of(header: str) -> str:
     """`Price (€/MWh)` becomes `price_eur_per_mwh`."""
     text = unicodedata.normalize("NFKD", header).casefold()
@@ -47,10 +49,11 @@ def in_project_units(key: str) -> tuple[str, float]:
 
 def is_unit_row(cells: list[str]) -> bool:
     keys = [key_of(cell) for cell in cells]
-    return any(keys) and all(len(key) < 30 and _UNIT_WORDS.fullmatch(key) for key in keys)
+    return all(len(key) < 30 and _UNIT_WORDS.fullmatch(key) for key in keys)
 
 
 def clean_text(text: str) -> str:
     """A name on one line, with composed accents and without control characters."""
+    text = re.sub("^'(?=[-=+@])", "", text)  # as `writing` guards a name against spreadsheets
     text = re.sub(r"\x1b\[[0-9;]*m", "", unicodedata.normalize("NFC", text))
     return re.sub("[\0-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]+", " ", text).strip()

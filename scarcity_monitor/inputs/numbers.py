@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 MISSING = ("", "-", "--", "–", "—", "n/a", "n/e", "na", "n.a.", "#n/a", "nan", "null", "none")
 # `1.234` and `1,234` are a fraction in one country and a thousand in the next.
 _EITHER = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_SIMPLE = r"^(-?([0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?|(0|[0-9]{4,})\.[0-9]{3}))?$"
 _PLAIN = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 
 
@@ -37,6 +38,14 @@ def doubtful(cells: pd.Series) -> pd.Series:
     return _tidied(cells).str.fullmatch(_EITHER) if marked.any() else marked
 
 
+def simple_numbers(cells: pd.Series) -> pd.Series | None:
+    """Floats if every cell is empty or can mean only one number, which is the usual case."""
+    texts = pa.array(cells)
+    if not pc.all(pc.match_substring_regex(texts, _SIMPLE), min_count=0).as_py():
+        return None
+    return pd.Series(_floats(texts), index=cells.index)
+
+
 def parse_numbers(cells: pd.Series, decimal: str = ".") -> pd.Series:
     """Floats, with NaN where a cell is no finite number. `decimal` settles doubtful cells."""
     if decimal == "," or not (cells.str.fullmatch(_PLAIN) | (cells == "")).all():
@@ -46,10 +55,12 @@ def parse_numbers(cells: pd.Series, decimal: str = ".") -> pd.Series:
         as_point = cells.str.replace("[, ']", "", regex=True).where(point, "")
         as_comma = cells.str.replace("[. ']", "", regex=True).str.replace(",", ".")
         cells = as_comma.where(by_comma, as_point)
-    texts = pa.array(cells)
-    values = pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
-    floats = values.to_numpy(zero_copy_only=False)
-    return pd.Series(np.where(np.isfinite(floats), floats, np.nan), index=cells.index)
+    return pd.Series(_floats(pa.array(cells)), index=cells.index)
+
+
+def _floats(texts: pa.Array) -> np.ndarray:
+    floats = np.asarray(pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64()))
+    return np.where(np.isfinite(floats), floats, np.nan)
 
 
 def _readings(cells: pd.Series) -> list[pd.Series]:

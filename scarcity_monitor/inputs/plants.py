@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from scarcity_monitor.inputs.faults import Faults, quoted, suggestion
+from scarcity_monitor.inputs.headers import key_of
 from scarcity_monitor.inputs.sheet import Sheet
 from scarcity_monitor.inputs.table import Day, Month, Number, Text, find_sheet, read_columns
 
@@ -45,6 +46,7 @@ FUEL_COLUMNS = (
     *(Number(name, blank=True, ge=0, le=10_000) for name in (*_FUEL_PRICES.values(), CO2_PRICE)),
 )
 AVAILABILITY_COLUMNS = (Day("date", aliases=("day",)),)
+_REMARKS = Text("remarks", optional=True, blank=True, aliases=("notes", "comment", "comments"))
 
 
 def units_in(sheet: Sheet) -> pd.DataFrame:
@@ -73,9 +75,9 @@ def fuels_in(sheet: Sheet) -> pd.DataFrame:
 
 def availability_in(sheet: Sheet) -> pd.DataFrame:
     share = Number("", blank=True, ge=0, le=1)
-    table = read_columns(sheet, AVAILABILITY_COLUMNS, key=["date"], others=share)
+    table = read_columns(sheet, [*AVAILABILITY_COLUMNS, _REMARKS], key=["date"], others=share)
     sheet.faults.raise_any()
-    return table.set_index("date")
+    return table.set_index("date").drop(columns=_REMARKS.name, errors="ignore")
 
 
 def read_units(path: Path) -> pd.DataFrame | None:
@@ -111,8 +113,8 @@ def completed_availability(
     table: pd.DataFrame, name: str, days: pd.DatetimeIndex, units: pd.Index, notes: list[str]
 ) -> pd.DataFrame:
     """A share for every day and unit. What the file leaves out counts as fully available."""
-    by_lower = {unit.casefold(): unit for unit in units if unit not in table}
-    table = table.rename(columns=lambda header: by_lower.pop(header.casefold(), header))
+    by_key = {key_of(unit): unit for unit in units if unit not in table}
+    table = table.rename(columns={h: by_key.pop(key_of(h), h) for h in table if h not in units})
     unlisted = [unit for unit in units if unit not in table]
     faults = Faults(name)
     strangers = [header for header in table if header not in units]

@@ -104,7 +104,7 @@ def settled(
     for gap in _gaps(without_row, hours, longer_than=rules.max_gap_h)[:SHOWN_PER_RULE]:
         faults.add(f"no rows for {_described(gap)}; {_remedy(rules)}")
     faults.raise_any()
-    if rules.one_way_storage and {"pumped_storage_mw", "pumping_mw"} <= set(table):
+    if rules.one_way_storage:
         _complete_storage(table, hours, notes)
     for column in table.columns[table.loc[hours].isna().any()]:
         long = _gaps(table[column].isna(), hours, longer_than=rules.max_gap_h)
@@ -158,13 +158,19 @@ def _hours(
     return hours.tz_convert("UTC")
 
 
+def idle_storage(table: pd.DataFrame) -> pd.DataFrame:
+    """The blank cells of turbining or pumping in hours for which the other one is reported."""
+    idle = pd.DataFrame(False, index=table.index, columns=table.columns)
+    blank = table.filter(["pumped_storage_mw", "pumping_mw"]).isna()
+    if len(blank.columns) == 2 and not blank.all().any():
+        idle[blank.columns] = blank.mul(~blank.all(axis=1), axis=0)
+    return idle
+
+
 def _complete_storage(table: pd.DataFrame, hours: pd.DatetimeIndex, notes: list[str]) -> None:
-    both = ["pumped_storage_mw", "pumping_mw"]
-    if table[both].isna().all().any():
-        return  # a series that is blank throughout was not reported at all
-    one_sided = table[both].isna().sum(axis=1) == 1
-    if count := one_sided[hours].sum():
-        table.loc[one_sided, both] = table.loc[one_sided, both].fillna(0)
+    idle = idle_storage(table)
+    if count := idle.loc[hours].sum().sum():
+        table[idle] = 0.0
         notes.append(
             f"series.csv: in {_count(count, 'hour')} only turbining or only pumping is reported; "
             "the other was taken as zero."

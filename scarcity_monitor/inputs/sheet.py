@@ -1,6 +1,7 @@
 """The rows of a grid below its header, read column by column as numbers, dates or times."""
 
 import re
+from copy import copy
 from functools import cached_property
 
 import pandas as pd
@@ -19,13 +20,16 @@ _UNSTATED = Conventions()
 class Sheet:
     """Columns go by position. Every fault met on the way gathers in `faults`."""
 
-    def __init__(self, grid: Grid, header_row: int, given: Conventions = _UNSTATED) -> None:
+    def __init__(
+        self, grid: Grid, header_row: int, given: Conventions = _UNSTATED, width: int | None = None
+    ) -> None:
+        """`width` is the number of cells in a row, where the header has more."""
         self.grid, self.given, self.header_row = grid, given, header_row
         self.faults = Faults(grid.name)
         self.headers = [clean_text(cell) for cell in grid.cells.loc[header_row]]
         self.cells = grid.cells.loc[header_row + 1 :]
         self._drop_what_is_not_data()
-        self._check_widths()
+        self._check_widths(width)
         if len(self.cells) and is_unit_row(units := self.cells.iloc[0].tolist()):
             self._add_units(units)
         self.keys = [key_of(header) for header in self.headers]
@@ -34,26 +38,35 @@ class Sheet:
         """The position of the first of `keys` that heads a column."""
         return next((self.keys.index(key) for key in keys if key in self.keys), None)
 
+    def part(self, rows: pd.Index) -> "Sheet":
+        """Some of the rows, whose faults join this sheet's."""
+        part = copy(self)
+        part.cells = self.cells.loc[rows]
+        return part
+
     def label(self, column: int) -> str:
         return self.headers[column] or f"column {column + 1}"
 
     def texts(self, column: int) -> pd.Series:
         cells = self.cells[column]
-        return cells.map(clean_text) if cells.str.contains("[^ -~]").any() else cells
+        return cells.map(clean_text) if cells.str.contains("[^ -~]|^'").any() else cells
 
     def numbers(self, column: int, factor: float = 1.0, percent: bool = False) -> pd.Series:
         """Floats times `factor`; a missing value is NaN. With `percent`, 45% reads as 0.45."""
         cells, label = self.cells[column], self.label(column)
         factors: pd.Series | float = factor
-        if percent:
-            factors = cells.str.endswith("%").map({True: 0.01, False: factor})
-            cells = cells.str.replace(r"^(.+?)\s*%$", r"\1", regex=True)
-        values = numbers.parse_numbers(cells, self._decimal(cells, label))
+        if (values := numbers.simple_numbers(cells)) is None:
+            if percent and (marked := cells.str.endswith("%")).any():
+                factors = marked.map({True: 0.01, False: factor})
+                cells = cells.str.replace(r"^(.+?)\s*%$", r"\1", regex=True)
+            values = numbers.parse_numbers(cells, self._decimal(cells, label))
         if values.hasnans:
             unread = cells[values.isna()]
             self.faults.rows(~numbers.is_missing(unread), f"{label} needs a plain number", unread)
+        if isinstance(factors, float) and factors == 1:
+            return values
         # Rounding removes what a change of unit adds, as in 8.18933 GW = 8189.330000000001 MW.
-        return (values * factors).round(10) if percent or factor != 1 else values
+        return (values * factors).round(10)
 
     def days(self, column: int, usual: Conventions = _UNSTATED) -> pd.Series:
         order = self.given.date_order
@@ -97,7 +110,7 @@ class Sheet:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        return set().union(*(numbers.decimal_marks(cells) for _, cells in self.cells.items()))
+        return set().union(*(numbers.decimal_marks(cells) for _, cells in self.grid.cells.items()))
 
     def _drop_what_is_not_data(self) -> None:
         """Comments, a repeated header where files were joined, and a closing row of totals."""
@@ -105,11 +118,11 @@ class Sheet:
         header = self.grid.cells.loc[self.header_row].tolist()
         lead = next(position for position, cell in enumerate(header) if cell)
         firsts = cells[lead].str.removeprefix("\ufeff")
-        suspects = cells[firsts.str.startswith(("#", "```")) | (firsts == header[lead])]
+        suspects = cells[cells[0].str.startswith(("#", "```")) | (firsts == header[lead])]
         dropped = [
             row
             for row, *rest in suspects.itertuples()
-            if rest[lead + 1 :] in (header[lead + 1 :], [""] * (len(header) - lead - 1))
+            if rest[lead + 1 :] == header[lead + 1 :] or not any(rest[1:])
         ]
         cells = cells.drop(dropped) if dropped else cells
         if len(cells):
@@ -118,17 +131,26 @@ class Sheet:
                 cells = cells.iloc[:-1]
         self.cells = cells
 
-    def _check_widths(self) -> None:
+    def _check_widths(self, width: int | None) -> None:
         """A row of another width was cut short, or has its cells in the wrong columns."""
         if self.grid.widths is None:
             return
-        named = max(position for position, header in enumerate(self.headers) if header) + 1
+        last_named = max((at for at, header in enumerate(self.headers) if header), default=0)
+        if self.cells[self.cells.columns[-1]].ne("").all() and self._header_is_full():
+            last_named = len(self.headers) - 1  # pandas leaves its index column without a name
+        named = width or last_named + 1
         widths = self.grid.widths.loc[self.cells.index]
-        beyond = self.cells.iloc[:, named:]
-        broken = (widths < named) | (beyond != "").any(axis=1)
+        broken = widths < named
+        for _, beyond in self.cells.iloc[:, max(named, last_named + 1) :].items():
+            broken |= beyond != ""
         if broken.any():
             self.faults.rows(broken, f"the row needs {named} cells, like the header", widths)
             self.cells = self.cells[~broken]
+
+    def _header_is_full(self) -> bool:
+        """Whether the header has a cell, if only an empty one, above the last column."""
+        widths = self.grid.widths
+        return widths is not None and widths[self.header_row] == len(self.headers)
 
     def _add_units(self, units: list[str]) -> None:
         for position, (header, unit) in enumerate(zip(self.headers, units, strict=True)):

@@ -99,7 +99,11 @@ def parse_times(
 
 
 def period_starts(
-    days: pd.Series, periods: pd.Series, zone: str, faults: Faults, minutes: int | None = None
+    days: pd.Series,
+    periods: pd.Series,
+    zone: str,
+    faults: Faults,
+    minutes: int | pd.Series | None = None,
 ) -> pd.Series:
     """The start of each day's n-th period. Without `minutes`, the day's count tells the length."""
     start, end = (
@@ -123,6 +127,7 @@ def period_starts(
 
 
 def _starts(cells: pd.Series) -> pd.Series:
+    cells = cells.str.replace("[ \u00a0\u202f]+", " ", regex=True)
     cells = cells.str.replace(_RANGE_END, "", regex=True)
     cells = cells.str.replace(r"^(\d{8})T?(\d\d)(\d\d)(?:00)?(Z?)$", r"\1 \2:\3\4", regex=True)
     if (serial := cells.str.fullmatch(SERIAL + r"([.,]\d+)?")).any():

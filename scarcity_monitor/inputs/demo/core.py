@@ -8,6 +8,7 @@ import pandas as pd
 from models.clock import TIME_ZONE, local, local_days
 from scarcity_monitor.inputs.demo import fleet, merit_order
 from scarcity_monitor.inputs.demo.weather import drift, smoothed, weather, winter
+from scarcity_monitor.inputs.writing import csv_text
 
 _DESCRIPTION = """\
 format_version = 1
@@ -61,14 +62,10 @@ def write(folder: Path, rng: np.random.Generator) -> None:
 
 def save(table: pd.DataFrame, path: Path, digits: int = 2) -> None:
     """Write `table`, index first, with the same bytes on every system."""
-    table = table.copy()
-    for name in table.select_dtypes("float"):
-        table[name] = table[name].round(digits) + 0.0  # adding zero turns -0.0 into 0.0
-    if isinstance(table.index, pd.DatetimeIndex) and table.index.tz is not None:
-        instants = table.index.tz_convert(None).to_numpy()
-        table.index = pd.Index(np.datetime_as_string(instants, "s", "UTC"), name=table.index.name)
     path.parent.mkdir(parents=True, exist_ok=True)
-    table.to_csv(path, lineterminator="\n")
+    path.write_bytes(
+        csv_text(table.round(dict.fromkeys(table.select_dtypes("float"), digits))).encode()
+    )
 
 
 def _year(step: str) -> pd.DatetimeIndex:

@@ -1,0 +1,29 @@
+"""Make or extend a dataset from downloads and tables.
+
+Prints coverage, gaps, overlaps, the energy balance and what each chapter still lacks.
+"""
+
+import argparse
+from pathlib import Path
+
+from scarcity_monitor.commands import _bringing_data as shared
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="a file or a folder")
+    shared.add_dataset_options(parser)
+    parser.add_argument(
+        "--source", default="", metavar="TEXT", help="the publisher of files that name none"
+    )
+    shared.add_reading_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from scarcity_monitor.inputs.importing.assemble import Choices, import_files
+    from scarcity_monitor.inputs.importing.summary import summary
+
+    choices = Choices(arguments.replace, arguments.source, arguments.net_imports)
+    outcome = import_files(
+        arguments.files, arguments.out, shared.reading_options(arguments), choices
+    )
+    shared.print_account(summary(outcome), arguments.out)

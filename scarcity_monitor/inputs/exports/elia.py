@@ -1,0 +1,119 @@
+"""Elia's downloads: load, imbalance, wind and solar, under their labels or their API names."""
+
+import re
+
+import pandas as pd
+
+from scarcity_monitor.inputs.content import Content, decode
+from scarcity_monitor.inputs.exports.plain import Naming, table_of, times_of
+from scarcity_monitor.inputs.exports.reading import (
+    LOCAL_DAY_FIRST,
+    Options,
+    Reading,
+    piece,
+    series_table,
+    sheet_where,
+)
+from scarcity_monitor.inputs.grid import Grid
+from scarcity_monitor.inputs.headers import key_of, split_unit
+from scarcity_monitor.inputs.sheet import Sheet
+
+_SOURCE = "Elia"
+_DAY_AHEAD = "dayahead6pmforecast dayaheadforecast"
+# Each of our columns, and Elia's names for it in small letters without spaces.
+_LOAD = {
+    "load_mw": "totalload",
+    "load_forecast_mw": _DAY_AHEAD,
+    "load_forecast_p10_mw": "dayahead6pmp10 dayaheadconfidence10",
+    "load_forecast_p90_mw": "dayahead6pmp90 dayaheadconfidence90",
+    "load_recent_forecast_mw": "mostrecentforecast",
+    "load_recent_forecast_p10_mw": "mostrecentp10 mostrecentconfidence10",
+    "load_recent_forecast_p90_mw": "mostrecentp90 mostrecentconfidence90",
+    "load_week_ahead_forecast_mw": "weekaheadforecast",
+}
+_IMBALANCE = {
+    "system_imbalance_mw": "systemimbalance si",
+    "net_regulation_volume_mw": "netregulationvolume nrv",
+    "ace_mw": "ace areacontrolerror",
+    "alpha_eur_per_mwh": "alpha",
+    "alpha_prime_eur_per_mwh": "alphaprime",
+    "marginal_incremental_price_eur_per_mwh": "marginalincrementalprice mip",
+    "marginal_decremental_price_eur_per_mwh": "marginaldecrementalprice mdp",
+    "strategic_reserve_price_eur_per_mwh": "strategicreserveprice sr",
+    "positive_imbalance_price_eur_per_mwh": "positiveimbalanceprice pos",
+    "negative_imbalance_price_eur_per_mwh": "negativeimbalanceprice neg",
+    "imbalance_price_eur_per_mwh": "imbalanceprice",
+}
+BALANCING_COLUMNS = tuple(_IMBALANCE)[1:]
+_OLD_HEADER = b"Title,Validity,execdate,strQuarter"
+
+
+def mended(content: Content) -> Content:
+    """Elia's older imbalance file has a semicolon for the comma before a minus or a blank."""
+    start = content.data[:2000].replace(b"\0", b"").replace(b" ", b"")
+    if _OLD_HEADER.lower() not in start.lower():
+        return content
+    return Content(content.name, decode(content).replace(";", ",").encode())
+
+
+def elia_table(grid: Grid, options: Options) -> Reading | None:
+    if not (sheet := sheet_where(grid, _is_elia, options)):
+        return None
+    names = {_squashed(key) for key in sheet.keys}
+    if "region" in names and "monitoredcapacity" in names:
+        return _renewables(sheet)
+    for layout, columns in (("Elia total load", _LOAD), ("Elia imbalance prices", _IMBALANCE)):
+        if names & set(next(iter(columns.values())).split()):
+            table, notes = table_of(sheet, LOCAL_DAY_FIRST, _naming(columns))
+            return Reading(
+                grid.name, layout, _SOURCE, table[[c for c in columns if c in table]], notes=notes
+            )
+    return None
+
+
+def _squashed(key: str) -> str:
+    return split_unit(key)[0].replace("_", "")
+
+
+def _is_elia(keys: list[str]) -> bool:
+    names = set(map(_squashed, keys))
+    return {"datetime", "resolutioncode"} <= names or {"execdate", "strquarter"} <= names
+
+
+def _naming(columns: dict[str, str]) -> Naming:
+    ours = {name: column for column, names in columns.items() for name in names.split()}
+
+    def name(header: str) -> tuple[str, float] | None:
+        key = key_of(re.sub("['’′]", " prime", header))
+        return (ours[_squashed(key)], split_unit(key)[2]) if _squashed(key) in ours else None
+
+    return name
+
+
+def _renewables(sheet: Sheet) -> Reading:
+    """Solar has a row for Belgium beside its regions. Wind has only parts, which are summed."""
+    names = [_squashed(key) for key in sheet.keys]
+    kind = "wind" if "offshoreonshore" in names else "solar"
+    parts = [
+        at
+        for at, name in enumerate(names)
+        if name in ("offshoreonshore", "region", "gridconnectiontype")
+    ]
+    if kind == "solar":
+        sheet = sheet.part(sheet.cells.index[sheet.cells[parts[0]].str.lower() == "belgium"])
+        if sheet.cells.empty:
+            sheet.faults.add("no row has the region Belgium")
+    times, _ = times_of(sheet, LOCAL_DAY_FIRST)
+    labels = pd.concat([times, sheet.cells[parts]], axis=1)
+    sheet.faults.rows(labels.duplicated() & times.notna(), "this time and region appear twice")
+    count = len(sheet.cells[parts].drop_duplicates())
+    if kind == "wind" and count < 5:
+        sheet.faults.add(f"has {count} of the five parts of Belgian wind; download it unfiltered")
+    naming = _naming({f"{kind}_mw": "measured measuredupscaled", f"{kind}_forecast_mw": _DAY_AHEAD})
+    pieces = []
+    for column, header in enumerate(sheet.headers):
+        if name := naming(header):
+            groups = sheet.numbers(column, name[1]).groupby(times)
+            total = groups.transform("sum").where(groups.transform("count") == count)
+            pieces.append(piece(sheet, name[0], times, total.round(6)))
+    return Reading(sheet.grid.name, f"Elia {kind} power", _SOURCE, series_table(sheet, pieces))

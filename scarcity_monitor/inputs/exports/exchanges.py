@@ -1,0 +1,110 @@
+"""Price downloads from SMARD and Nord Pool, and OMIE's bid curves."""
+
+import re
+
+import pandas as pd
+
+from scarcity_monitor.inputs.exports.plain import table_of
+from scarcity_monitor.inputs.exports.reading import (
+    DAY_FIRST,
+    LOCAL_DAY_FIRST,
+    Options,
+    Reading,
+    sheet_where,
+)
+from scarcity_monitor.inputs.exports.zones import known_zone, named, zone_of
+from scarcity_monitor.inputs.grid import Grid
+from scarcity_monitor.inputs.headers import key_of, split_unit
+from scarcity_monitor.inputs.numbers import parse_numbers
+from scarcity_monitor.inputs.sheet import Sheet
+from scarcity_monitor.inputs.table import Day, Number, Text, read_columns
+from scarcity_monitor.inputs.times import period_starts
+
+_SMARD_TIMES = {"time_of_day", "start", "start_date", "uhrzeit", "anfang", "datum_von"}
+_NORD_POOL_PRICE = re.compile(r"(\w+)_price_([a-z]{3})(?:_per_mwh)?")
+_OMIE_COLUMNS = (
+    Text("period", aliases=("Hora", "Periodo")),
+    Day("day", aliases=("Fecha",), usual=DAY_FIRST),
+    Text("zone", aliases=("Pais",)),
+    Text("side", aliases=("Tipo Oferta",), choices=("C", "V")),
+    Number("volume", aliases=("Energía Compra/Venta", "Potencia Compra/Venta"), ge=0),
+    Number("price", aliases=("Precio Compra/Venta",)),
+    Text("state", aliases=("Ofertada (O)/Casada (C)",), choices=("O", "C")),
+    Text("order_type", aliases=("Tipología de Oferta",), optional=True, blank=True),
+)
+_OMIE_QUARTER_HOURS_FROM = pd.Timestamp("2025-10-01")
+_OMIE_OLD_CAP_CT_PER_KWH = 18.03
+
+
+def smard_prices(grid: Grid, options: Options) -> Reading | None:
+    def is_header(keys: list[str]) -> bool:
+        german = any(re.match("(germany|deutschland)_.*eur_per_mwh", key) for key in keys)
+        return german and bool(_SMARD_TIMES & set(keys))
+
+    def name(header: str) -> tuple[str, float] | None:
+        country, _, rest = header.partition("[")
+        _, unit, factor = split_unit(key_of(rest.partition("]")[0]))
+        zone = known_zone(country)
+        return (named("price", zone, unit), factor) if zone and unit else None
+
+    if not (sheet := sheet_where(grid, is_header, options)):
+        return None
+    table, notes = table_of(sheet, LOCAL_DAY_FIRST, name)
+    return Reading(grid.name, "SMARD prices", "Bundesnetzagentur, SMARD.de", table, notes=notes)
+
+
+def nord_pool_prices(grid: Grid, options: Options) -> Reading | None:
+    def is_header(keys: list[str]) -> bool:
+        starts = any(key.startswith("delivery_start") for key in keys)
+        return starts and any(map(_NORD_POOL_PRICE.fullmatch, keys))
+
+    def name(header: str) -> tuple[str, float] | None:
+        match = _NORD_POOL_PRICE.fullmatch(key_of(header))
+        return (named("price", zone_of(match[1]), f"{match[2]}_per_mwh"), 1.0) if match else None
+
+    if not (sheet := sheet_where(grid, is_header, options)):
+        return None
+    table, notes = table_of(sheet, DAY_FIRST, name)
+    return Reading(grid.name, "Nord Pool prices", "Nord Pool", table, notes=notes)
+
+
+def omie_curves(grid: Grid, options: Options) -> Reading | None:
+    """The offered steps. Matched rows repeat offered volume, so they are left out."""
+    sheet = sheet_where(
+        grid, lambda keys: len({"fecha", "pais", "tipo_oferta"} & set(keys)) > 1, options
+    )
+    if not sheet:
+        return None
+    rows = read_columns(sheet, _OMIE_COLUMNS)
+    times, minutes = _omie_times(sheet, rows)
+    if rows.empty:
+        sheet.faults.add("there are no rows of data")
+    sheet.faults.raise_any()
+    in_cents = rows["day"].max().year <= 2010 and rows["price"].max() <= _OMIE_OLD_CAP_CT_PER_KWH
+    is_energy = "energia_compra_venta" in sheet.keys
+    table = pd.DataFrame(
+        {
+            "time": times,
+            "zone": rows["zone"].map(key_of).str.upper(),
+            "side": rows["side"].map({"C": "buy", "V": "sell"}),
+            "price_eur_per_mwh": (rows["price"] * (10 if in_cents else 1)).round(6),
+            "volume_mw": rows["volume"] * (60 / minutes if is_energy else 1),
+        }
+    ).join(rows.filter(["order_type"]))
+    offered = rows["state"] == "O"
+    notes = [f"{(~offered).sum():,} matched rows left out, as they repeat offered volume"]
+    if in_cents:
+        notes.append("prices taken as cents per kWh, since none exceeds the old cap of 18.03")
+    return Reading(grid.name, "OMIE bid curves", "OMIE", table[offered], "rows", tuple(notes))
+
+
+def _omie_times(sheet: Sheet, rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    parts = rows["period"].str.extract(r"(?i)^H([0-9]{1,2})Q([1-4])$")
+    hour, quarter = (parts[at].astype(float) for at in parts)
+    periods = (4 * (hour - 1) + quarter).fillna(parse_numbers(rows["period"]))
+    sheet.faults.rows(
+        periods.isna(), "the period needs a number or a label such as H1Q1", rows["period"]
+    )
+    counts_quarters = (rows["day"] >= _OMIE_QUARTER_HOURS_FROM) & ("periodo" in sheet.keys)
+    minutes = (quarter.notna() | counts_quarters).map({True: 15, False: 60})
+    return period_starts(rows["day"], periods, "Europe/Madrid", sheet.faults, minutes), minutes

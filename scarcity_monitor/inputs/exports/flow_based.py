@@ -1,0 +1,101 @@
+"""Flow-based domains and results from JAO, and the older CWE tables by date and period."""
+
+import pandas as pd
+
+from models.clock import TIME_ZONE
+from scarcity_monitor.inputs.exports.reading import DAY_FIRST, Options, Reading, sheet_where
+from scarcity_monitor.inputs.exports.zones import known_zone
+from scarcity_monitor.inputs.grid import Grid
+from scarcity_monitor.inputs.sheet import Sheet
+from scarcity_monitor.inputs.table import Day, Flag, Number, read_columns
+from scarcity_monitor.inputs.times import Conventions, period_starts
+
+_PER_HUB = ("ptdf_", "hub_", "border_")
+_MEGAWATTS = "ram ram_mcp fmax frm fref fcore fall fuaf amr lta_margin cva iva ftotal_ltn"
+_TEXTS = "id tso cne_name cne_eic cnec_name direction hub_from hub_to cont_name"
+_NUMBERS = {name.replace("_", ""): f"{name}_mw" for name in _MEGAWATTS.split()} | {
+    "shadowprice": "shadow_price_eur_per_mw",
+    "alphafactor": "alpha_factor",
+}
+_WORDS = {name.replace("_", ""): name for name in _TEXTS.split()}
+
+
+def jao_table(grid: Grid, options: Options) -> Reading | None:
+    def is_header(keys: list[str]) -> bool:
+        names = {key.replace("_", "") for key in keys}
+        if "datetimeutc" in names:
+            return "alphafactor" in names or any(key.startswith(_PER_HUB) for key in keys)
+        return {"ram", "presolved"} <= names
+
+    if not (sheet := sheet_where(grid, is_header, options)):
+        return None
+    columns, unread = {}, []
+    for at, header in enumerate(sheet.headers):
+        if column := _jao_column(sheet, at):
+            if column[0] in columns:
+                sheet.faults.add(f"two columns give {column[0]}", sheet.header_row)
+            columns[column[0]] = column[1]
+        elif header:
+            unread.append(header)
+    table = pd.DataFrame(columns)[sorted(columns, key=lambda name: name != "time")]
+    notes = [f"left out: {', '.join(unread)}"] if unread else []
+    if "time" not in table:
+        notes.append("the file has no column DateTimeUtc, so no times")
+    return _reading(sheet, "JAO flow-based table", "JAO", table, tuple(notes))
+
+
+def _jao_column(sheet: Sheet, at: int) -> tuple[str, pd.Series] | None:
+    key = sheet.keys[at]
+    name = key.replace("_", "")
+    if name == "datetimeutc":
+        return "time", sheet.times(at, Conventions("UTC"))
+    if name == "presolved":
+        return name, Flag(name, blank=True).read(sheet, at, 1.0)
+    if name in _WORDS:
+        return _WORDS[name], sheet.texts(at)
+    if name in _NUMBERS:
+        return _NUMBERS[name], sheet.numbers(at)
+    if key.startswith("hub_"):  # a PTDF beside shadow prices, otherwise a net position
+        pattern = "ptdf_{}" if "ram" in sheet.keys else "net_position_{}_mw"
+        return pattern.format(key.removeprefix("hub_")), sheet.numbers(at)
+    # A border's column is a capacity or a price spread, and the file does not say which.
+    return (key, sheet.numbers(at)) if key.startswith(_PER_HUB) else None
+
+
+def cwe_table(grid: Grid, options: Options) -> Reading | None:
+    """Constraints if there is a column RAM; otherwise the domain's corners."""
+
+    def is_header(keys: list[str]) -> bool:
+        return {"date", "period"} <= set(keys) and sum(
+            key in ("be", "de", "fr", "nl") for key in keys
+        ) > 2
+
+    if not (sheet := sheet_where(grid, is_header, options)):
+        return None
+    when = [sheet.keys.index(key) for key in ("date", "period")]
+    constraints = "ram" in sheet.keys
+    if not constraints and not sheet.cells.duplicated(when).any():
+        return None  # one row a period is a plain series
+    pattern = "ptdf_{}" if constraints else "net_position_{}_mw"
+    fields = [
+        Number(pattern.format(key), aliases=(key,))
+        for key in dict.fromkeys(sheet.keys)
+        if known_zone(key)
+    ]
+    fields += [Number("ram_mw", aliases=("ram",))] * constraints
+    rows = read_columns(sheet, [Day("date", usual=DAY_FIRST), Number("period"), *fields])
+    rows.insert(
+        0, "time", period_starts(rows.pop("date"), rows.pop("period"), TIME_ZONE, sheet.faults, 60)
+    )
+    layout = "flow-based constraints" if constraints else "flow-based vertices"
+    return _reading(sheet, layout, "", rows, ())
+
+
+def _reading(
+    sheet: Sheet, layout: str, source: str, table: pd.DataFrame, notes: tuple[str, ...]
+) -> Reading:
+    if table.empty:
+        sheet.faults.add("there are no rows of data")
+    sheet.faults.raise_any()
+    table = table.sort_values("time", kind="stable") if "time" in table else table
+    return Reading(sheet.grid.name, layout, source, table, "rows", notes)

@@ -1,0 +1,135 @@
+"""What a file turns out to hold, and the steps that all layouts share."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from models.clock import TIME_ZONE
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs.faults import SHOWN_PER_RULE
+from scarcity_monitor.inputs.grid import Grid
+from scarcity_monitor.inputs.headers import key_of
+from scarcity_monitor.inputs.resolution import stamp
+from scarcity_monitor.inputs.series import check_span
+from scarcity_monitor.inputs.sheet import Sheet
+from scarcity_monitor.inputs.times import Conventions
+
+Kind = Literal["series", "units", "fuels", "availability", "curves", "order book", "rows"]
+DAY_FIRST = Conventions(date_order="dmy")
+LOCAL_DAY_FIRST = Conventions(TIME_ZONE, "dmy")
+_SAME_WITHIN = 1e-6  # what averaging and a change of unit can do to equal values
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user says about files that do not say it themselves."""
+
+    given: Conventions = field(default_factory=Conventions)
+    zone: str | None = None
+    sequence: int | None = None  # which of a day's auctions
+    columns: Mapping[str, str] = field(default_factory=dict)  # old name -> new name
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    name: str
+    layout: str
+    source: str  # the publisher, if the layout tells
+    table: pd.DataFrame  # a series is indexed by UTC `time`, in order, one row each
+    kind: Kind = "series"
+    notes: tuple[str, ...] = ()
+
+
+class Piece(NamedTuple):
+    """Values for one column from one place. They are indexed by UTC time, which may repeat."""
+
+    column: str
+    origin: str
+    values: pd.Series
+    rows: np.ndarray | None = None
+
+
+def sheet_where(
+    grid: Grid, is_header: Callable[[list[str]], object], options: Options
+) -> Sheet | None:
+    """The rows below the first row whose keys satisfy `is_header`."""
+    for row, cells in grid.top():
+        if is_header([key_of(cell) for cell in cells]):
+            return Sheet(grid, row, options.given)
+    return None
+
+
+def piece(sheet: Sheet, column: str, times: pd.Series, values: pd.Series) -> Piece:
+    timed = times.notna()
+    index = pd.DatetimeIndex(times[timed], name="time")
+    rows = values.index[timed].to_numpy()
+    return Piece(column, sheet.grid.name, values[timed].set_axis(index), rows)
+
+
+def series_table(sheet: Sheet, pieces: list[Piece]) -> pd.DataFrame:
+    """The sheet's pieces as one table, or all of its faults."""
+    if sheet.cells.empty:
+        sheet.faults.add("there are no rows of data")
+    elif not pieces:
+        sheet.faults.add("no column holds numbers that are understood", sheet.header_row)
+    try:
+        sheet.faults.raise_any()
+    except InputError as error:
+        # Conflicts between times that were not understood would only add noise.
+        timed = all(len(part.values) == len(sheet.cells) for part in pieces)
+        conflicts = _conflicts(pieces) if timed and "ambiguous" not in str(error) else []
+        raise InputError(*error.faults, *conflicts) from None
+    return joined(pieces, sheet.grid.name)
+
+
+def joined(pieces: Iterable[Piece], name: str, remedy: str = "") -> pd.DataFrame:
+    """One table. A value may come twice, but two different values for one period are a fault."""
+    pieces = list(pieces)
+    if faults := _conflicts(pieces):
+        raise InputError(*faults, *filter(None, [remedy]))
+    columns = {}
+    for column, parts in by_column(pieces).items():
+        values = pd.concat([part.values for part in parts])
+        columns[column] = values if values.index.is_unique else values.groupby(level=0).first()
+    table = pd.concat(columns, axis=1, sort=True).sort_index().rename_axis("time")
+    check_span(table.index, name)
+    return table
+
+
+def by_column(pieces: Iterable[Piece]) -> dict[str, list[Piece]]:
+    groups: dict[str, list[Piece]] = {}
+    for part in pieces:
+        groups.setdefault(part.column, []).append(part)
+    return groups
+
+
+def _conflicts(pieces: list[Piece]) -> list[str]:
+    faults = []
+    for column, parts in by_column(pieces).items():
+        values = pd.concat([part.values for part in parts])
+        if values.index.is_unique:
+            continue
+        first = values.groupby(level=0).transform("first").to_numpy()
+        clashes = np.flatnonzero(np.abs(values.to_numpy() - first) > _SAME_WITHIN)
+        for at in clashes[:SHOWN_PER_RULE]:
+            time = values.index[at]
+            earlier = np.argmax((values.index == time) & values.notna().to_numpy())
+            faults.append(
+                f"{_place(parts, at)}: two different values for {column} at {stamp(time)}: "
+                f"{values.iloc[at]:.10g} here and {first[at]:.10g} in {_place(parts, earlier)}"
+            )
+        if len(clashes) > SHOWN_PER_RULE:
+            more = len(clashes) - SHOWN_PER_RULE
+            faults.append(f"{_place(parts, clashes[-1])}: {more:,} more conflicts in {column}")
+    return faults
+
+
+def _place(parts: list[Piece], position: int | np.intp) -> str:
+    for part in parts:
+        if position < len(part.values):
+            break
+        position -= len(part.values)
+    return part.origin if part.rows is None else f"{part.origin}, row {part.rows[position]}"

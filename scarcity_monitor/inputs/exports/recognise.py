@@ -1,0 +1,202 @@
+"""Which layout a file has, told from its content alone."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from models.clock import TIME_ZONE
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs import plants
+from scarcity_monitor.inputs.content import Content, contents, decode, parse_json
+from scarcity_monitor.inputs.exchange.tidy import tidy_orders
+from scarcity_monitor.inputs.exports import elia, entsoe_tables, exchanges, flow_based
+from scarcity_monitor.inputs.exports.entsoe_xml import entsoe_document
+from scarcity_monitor.inputs.exports.plain import plain_name, plain_table
+from scarcity_monitor.inputs.exports.reading import (
+    Kind,
+    Options,
+    Piece,
+    Reading,
+    joined,
+    sheet_where,
+)
+from scarcity_monitor.inputs.faults import collecting, quoted
+from scarcity_monitor.inputs.grid import Grid, grid_of_records, read_grids
+from scarcity_monitor.inputs.headers import in_project_units, key_of, split_unit
+from scarcity_monitor.inputs.order_book import parse_order_book
+from scarcity_monitor.inputs.sheet import Sheet
+
+
+def read_file(path: Path, options: Options) -> Reading:
+    """The file as one table. The members of an archive must be of one kind."""
+    first, *others = readings = readings_of(path, options)
+    if not others:
+        return first
+    if any(other.kind != first.kind for other in others) or first.kind not in (
+        "series",
+        "rows",
+        "curves",
+    ):
+        kinds = ", ".join(dict.fromkeys(reading.layout for reading in readings))
+        raise InputError(f"{path}: holds tables that do not join ({kinds}); read them one by one")
+    if first.kind == "series":
+        pieces = (Piece(c, r.name, v) for r in readings for c, v in r.table.items())
+        table = joined(pieces, str(path))
+    else:
+        table = pd.concat([reading.table for reading in readings], ignore_index=True)
+    notes = tuple(dict.fromkeys(note for reading in readings for note in reading.notes))
+    layouts = ", ".join(dict.fromkeys(reading.layout for reading in readings))
+    return Reading(str(path), layouts, first.source, table, first.kind, notes)
+
+
+def readings_of(path: Path, options: Options) -> list[Reading]:
+    """Each table in the file, its sheets or its members. One `InputError` has every fault."""
+    readings: list[Reading] = []
+    faults: list[str] = []
+    for content in contents(path):
+        with collecting(faults):
+            readings += [_renamed(reading, options) for reading in recognised(content, options)]
+    if faults or not readings:
+        raise InputError(*faults or [f"{path}: holds no files"])
+    return readings
+
+
+def recognised(content: Content, options: Options) -> Iterator[Reading]:
+    typed = content.is_workbook or content.is_parquet
+    opening = "" if typed else decode(content)[:1000].lstrip()
+    if re.match(r"<[?!A-Za-z]", opening) and not re.match("<(b|i|p)>", opening):
+        yield entsoe_document(content, options)
+    elif (orders := tidy_orders(content)) is not None:
+        yield Reading(content.name, "exchange orders", "", orders, "curves")
+    elif re.match(r"\{|\[\s*[{\[\]]", opening):
+        yield _json(content, options)
+    else:
+        grids = read_grids(content if typed else elia.mended(content))
+        yield from _tables(grids, options)
+
+
+def _json(content: Content, options: Options) -> Reading:
+    value = parse_json(content)
+    if isinstance(value, dict) and "orders" in value:
+        return _order_book(content.name, value)
+    # JAO keeps its rows under `data`, and Elia's API under `results` or at the top.
+    records = value.get("data", value.get("results")) if isinstance(value, dict) else value
+    if not (records and isinstance(records, list) and all(isinstance(r, dict) for r in records)):
+        raise InputError(f"{content.name}: the JSON holds neither an order book nor any rows")
+    if isinstance(value, dict):
+        total = value.get("totalRowsWithFilter", value.get("total_count"))
+        if isinstance(total, int) and total > len(records):
+            raise InputError(f"{content.name}: is one page, with {len(records)} of {total} rows")
+    return next(_tables([grid_of_records(content.name, records)], options))
+
+
+def _order_book(name: str, value: dict[str, Any]) -> Reading:
+    book = parse_order_book(value, name)
+    table = book.orders.copy()
+    notes = [f"{len(book.blocks):,} blocks are not listed"] if book.blocks else []
+    if book.delivery_date:
+        midnight = pd.Timestamp(book.delivery_date, tz=TIME_ZONE).tz_convert("UTC")
+        elapsed = pd.to_timedelta((table["period"] - 1) * book.period_minutes, unit="min")
+        table.insert(0, "time", midnight + elapsed)
+    else:
+        notes.append("the book has no delivery_date, so no times")
+    return Reading(name, "order book", "", table, "order book", tuple(notes))
+
+
+def _own_table(
+    kind: Kind, is_header: Callable[[set[str]], object], read: Callable[[Sheet], pd.DataFrame]
+) -> Callable[[Grid, Options], Reading | None]:
+    def layout(grid: Grid, options: Options) -> Reading | None:
+        sheet = sheet_where(grid, lambda keys: is_header(set(keys)), options)
+        return Reading(grid.name, f"table of {kind}", "", read(sheet), kind) if sheet else None
+
+    return layout
+
+
+def _is_units(keys: set[str]) -> bool:
+    names = {in_project_units(key)[0] for key in keys}
+    return len(names & {"unit", "technology", "fuel", "capacity_mw", "min_load_share"}) > 2
+
+
+def _is_fuels(keys: set[str]) -> bool:
+    return "month" in keys and any(field.name in keys for field in plants.FUEL_COLUMNS[1:])
+
+
+def _availability(grid: Grid, options: Options) -> Reading | None:
+    """One row a day, below names that state no unit."""
+    sheet = sheet_where(grid, lambda keys: {"date", "day"} & set(keys), options)
+    if not sheet or any(split_unit(key)[1] for key in sheet.keys):
+        return None
+    days = sheet.cells[sheet.find("date", "day")]
+    if days.str.contains(r"[1-9]\d?:\d\d|\d[.,]\d{5}").any() or days.nunique() <= len(days) / 2:
+        return None
+    return Reading(
+        grid.name, "table of availability", "", plants.availability_in(sheet), "availability"
+    )
+
+
+_LAYOUTS = (
+    elia.elia_table,
+    entsoe_tables.platform_table,
+    entsoe_tables.client_table,
+    exchanges.smard_prices,
+    exchanges.nord_pool_prices,
+    exchanges.omie_curves,
+    flow_based.jao_table,
+    flow_based.cwe_table,
+    _own_table("units", _is_units, plants.units_in),
+    _own_table("fuels", _is_fuels, plants.fuels_in),
+    _availability,
+    plain_table,
+)
+
+
+def _tables(grids: list[Grid], options: Options) -> Iterator[Reading]:
+    readings: list[Reading] = []
+    skipped: list[Grid] = []
+    faults: list[str] = []
+    for grid in grids:
+        with collecting(faults):
+            if reading := next(filter(None, (layout(grid, options) for layout in _LAYOUTS)), None):
+                readings.append(reading)
+            else:
+                skipped.append(grid)
+    if faults or not readings:
+        raise InputError(*faults or map(_unknown, skipped))
+    notes = tuple(f"{grid.name} holds no known table" for grid in skipped)
+    yield replace(readings[0], notes=readings[0].notes + notes)
+    yield from readings[1:]
+
+
+def _unknown(grid: Grid) -> str:
+    first = quoted(", ".join(filter(None, grid.top()[0][1])))
+    if len(grid.cells) == 1:
+        return f"{grid.name}: there are no rows of data below {first}"
+    return (
+        f"{grid.name}: the layout is unknown, starting {first}; a plain table needs a header, "
+        "a column of dates and times, and columns of numbers"
+    )
+
+
+def _renamed(reading: Reading, options: Options) -> Reading:
+    """Apply `--column OLD=NEW`. Where the old name states no unit, the new one's applies."""
+    if reading.kind != "series":
+        return reading
+    table = reading.table
+    for old, new in options.columns.items():
+        name = old if old in table else plain_name(old)[0]
+        if name not in table:
+            continue
+        target, factor = in_project_units(key_of(new))
+        unit = split_unit(name)[1]
+        if unit and unit != split_unit(target)[1]:
+            raise InputError(f"{reading.name}: {name} is in {unit}, so it cannot become {new}")
+        if target != name and target in table:
+            raise InputError(f"{reading.name}: already has a column {target}")
+        values = table[name] if unit or factor == 1 else (table[name] * factor).round(10)
+        table = table.assign(**{name: values}).rename(columns={name: target})
+    return replace(reading, table=table)

@@ -1,0 +1,1 @@
+"""Downloads from Elia Open Data and the ENTSO-E Transparency Platform."""

@@ -1,0 +1,1 @@
+"""From downloads to a dataset. Start at `assemble.import_files`."""

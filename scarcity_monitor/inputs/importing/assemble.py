@@ -1,0 +1,226 @@
+"""Reading every file, merging it with the dataset, and only then writing."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+from filelock import FileLock
+
+from models.clock import local_days
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs.content import Content, files_below, read_content
+from scarcity_monitor.inputs.description import DESCRIPTION_FILE, Imported
+from scarcity_monitor.inputs.exports.elia import BALANCING_COLUMNS
+from scarcity_monitor.inputs.exports.reading import Options, Piece, Reading, joined
+from scarcity_monitor.inputs.exports.recognise import readings_of
+from scarcity_monitor.inputs.exports.zones import NEIGHBOURS
+from scarcity_monitor.inputs.faults import collecting
+from scarcity_monitor.inputs.importing import derive, merge, record
+from scarcity_monitor.inputs.inquiry_tables import LAYOUTS
+from scarcity_monitor.inputs.resolution import averaged
+from scarcity_monitor.inputs.series import IMBALANCE, NET_IMPORT, in_series_order, is_series_column
+from scarcity_monitor.inputs.writing import csv_text
+
+SERIES, _PARTS = "series.csv", "parts"
+STEP_MINUTES = {SERIES: 60, _PARTS: 60, "imbalance.csv": 15, "balancing.csv": 15}
+# Optional tables whose rows are not periods. They are known by name and copied as they are.
+_COPIED = ("balancing_bids.csv", "capacity_bids.csv")
+
+
+@dataclass(frozen=True)
+class Choices:
+    replace: bool = False  # new values prevail over the dataset's
+    source: str = ""  # the publisher of files whose layout names none
+    net_imports: derive.NetImports = "borders"
+
+
+@dataclass
+class Outcome:
+    files: list[Imported] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # those by time that changed
+    overlaps: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    starters: list[str] = field(default_factory=list)
+
+
+def import_files(paths: Sequence[Path], out: Path, options: Options, choices: Choices) -> Outcome:
+    """Make or extend the dataset `out`. After any fault it is as it was."""
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: is a file; a dataset is a folder")
+    batch = _Batch(options, choices)
+    faults: list[str] = []
+    files = list(_files(paths, out))
+    for path in files:
+        with collecting(faults):
+            batch.add(path)
+    with collecting(faults):
+        batch.add_sums()
+    if faults:
+        raise InputError(*faults)
+    if not (any(batch.pieces.values()) or batch.keyed or batch.copies):
+        raise InputError(*batch.outcome.remarks, "no file holds anything that a dataset takes")
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(record.lock_path(out)):
+        batch.write(out, {path.parent for path in files} | {p for p in paths if p.is_dir()})
+    return batch.outcome
+
+
+def _files(paths: Sequence[Path], out: Path) -> Iterator[Path]:
+    found: list[Path] = []
+    for path in paths:
+        below = files_below(path) if path.is_dir() else [path]
+        # A dataset made among the downloads is not itself a download.
+        inside = out.resolve().is_relative_to(path.resolve())
+        found += [
+            file for file in below if not (inside and out.resolve() in file.resolve().parents)
+        ]
+    return (path for path in dict.fromkeys(found) if path.name != DESCRIPTION_FILE)
+
+
+def _home_of(column: str, file_name: str) -> str | None:
+    """The table that takes a column. An intraday price differs from another only by its file."""
+    for file, columns in LAYOUTS.items():
+        if file_name.lower().partition(".")[0] == file.removesuffix(".csv") and column in columns:
+            return file
+    if column == IMBALANCE:
+        return "imbalance.csv"
+    if column in BALANCING_COLUMNS:
+        return "balancing.csv"
+    if column in derive.PARTS:
+        return _PARTS
+    far_away = column.startswith("price_") and column.split("_")[1] not in ("eur", *NEIGHBOURS)
+    return SERIES if is_series_column(column) and not far_away else None
+
+
+class _Batch:
+    """What the files of one import add, gathered by the dataset's file."""
+
+    def __init__(self, options: Options, choices: Choices) -> None:
+        self.options, self.choices, self.outcome = options, choices, Outcome()
+        self.pieces: dict[str, list[Piece]] = defaultdict(list)
+        self.keyed: dict[str, list[Reading]] = defaultdict(list)
+        self.copies: dict[str, bytes] = {}
+
+    def add(self, path: Path) -> None:
+        if (name := path.name.lower().partition(".")[0] + ".csv") in _COPIED:
+            content = read_content(path)
+            self._copy(name, content, path)
+            into, layouts, sources = [name], ["copied as it is"], [""]
+        else:
+            readings = readings_of(path, self.options)
+            into = [file for reading in readings for file in self._take(reading, path)]
+            layouts, sources = [r.layout for r in readings], [r.source for r in readings]
+        with path.open("rb") as stream:
+            digest = hashlib.file_digest(stream, "sha256").hexdigest()
+        entry = Imported(
+            file=path.name,
+            sha256=digest,
+            layout=", ".join(dict.fromkeys(layouts)),
+            source="; ".join(dict.fromkeys(filter(None, sources))) or self.choices.source,
+            into=tuple(dict.fromkeys(into)),
+        )
+        self.outcome.files.append(entry)
+
+    def _take(self, reading: Reading, path: Path) -> list[str]:
+        """Returns the dataset's files that the reading goes into."""
+        self.outcome.remarks += [f"{reading.name}: {note}" for note in reading.notes]
+        if reading.kind == "series":
+            return self._take_series(reading)
+        if reading.kind in ("units", "fuels", "availability"):
+            self.keyed[f"{reading.kind}.csv"].append(reading)
+            return [f"{reading.kind}.csv"]
+        if reading.kind == "curves":
+            if f"curves/{path.name}" not in self.copies or reading.name == str(path):
+                self._copy(f"curves/{path.name}", Content(str(path), path.read_bytes()), path)
+            return ["curves"]
+        if reading.kind == "order book" and "time" in reading.table and len(reading.table):
+            day = local_days(pd.DatetimeIndex(reading.table["time"]))[0]
+            self._copy(f"order_books/{day:%Y-%m-%d}.json", read_content(path), path)
+            return ["order_books"]
+        self.outcome.remarks.append(f"{reading.name}: not used; no chapter reads {reading.layout}")
+        return []
+
+    def _take_series(self, reading: Reading) -> list[str]:
+        into, unused = [], []
+        file_name = Content(reading.name, b"").file_name
+        for column, values in reading.table.items():
+            home = _home_of(column, file_name)
+            if home is None or values.isna().all():
+                unused += [column + " (no values)" * bool(home)] * bool(
+                    home or values.notna().any()
+                )
+                continue
+            if minutes := STEP_MINUTES.get(home):
+                values = averaged(values.to_frame(), minutes)[column].round(6)
+            self.pieces[home].append(Piece(column, reading.name, values))
+            into.append(SERIES if home == _PARTS else home)
+        if unused:
+            hint = (
+                ""
+                if reading.source
+                else "; --column OLD=NEW renames one, as in Price=price_eur_per_mwh"
+            )
+            self.outcome.remarks.append(f"{reading.name}: not used: {', '.join(unused)}{hint}")
+        return into
+
+    def _copy(self, file: str, content: Content, path: Path) -> None:
+        if self.copies.setdefault(file, content.data) != content.data:
+            raise InputError(f"{path}: an earlier file of this import also gives {file}")
+
+    def add_sums(self) -> None:
+        if parts := self.pieces.pop(_PARTS, None):
+            totals, lacking = derive.sums(joined(parts, SERIES))
+            self.outcome.overlaps += merge.overlaps(parts)
+            self.outcome.remarks += lacking
+            for column, values in totals.items():
+                origin = next(part.origin for part in parts if part.column in derive.SUMS[column])
+                self.pieces[SERIES].append(Piece(column, origin, values.round(6)))
+
+    def write(self, out: Path, origins: set[Path]) -> None:
+        outcome, replace = self.outcome, self.choices.replace
+        written: dict[str, bytes | str] = dict(self.copies)
+        faults: list[str] = []
+        notes: list[str] = []
+        for file, pieces in self.pieces.items():
+            with collecting(faults):
+                table, lines = merge.merged_series(
+                    out, file, pieces, STEP_MINUTES.get(file), replace
+                )
+                outcome.overlaps += lines
+                outcome.tables[file] = self._completed(table, notes) if file == SERIES else table
+        for file, readings in self.keyed.items():
+            with collecting(faults):
+                written[file] = csv_text(merge.merged_rows(out, readings, replace))
+        for file, data in self.copies.items():
+            if not replace and (out / file).exists() and (out / file).read_bytes() != data:
+                faults.append(f"{out / file}: exists with other content; --replace overwrites it")
+        with collecting(faults):
+            description = record.described(out, outcome.files, notes, origins)
+        if faults:
+            raise InputError(*faults)
+        written |= {file: csv_text(table) for file, table in outcome.tables.items()}
+        starters = record.starters(out, outcome.tables.get(SERIES), written)
+        outcome.starters = list(starters)
+        record.write_together(out, {DESCRIPTION_FILE: description} | written | starters)
+
+    def _completed(self, series: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+        pieces, choices = self.pieces[SERIES], self.choices
+        terms = [
+            p for p in pieces if choices.net_imports != "borders" or p.column.startswith("import_")
+        ]
+        if terms and not any(piece.column == NET_IMPORT for piece in pieces):
+            hours = pd.concat([piece.values for piece in terms]).index
+            series, note = derive.with_net_imports(
+                series, hours, choices.net_imports, choices.replace
+            )
+            notes += filter(None, [note])
+        if NET_IMPORT not in series:
+            self.outcome.remarks.append(
+                f"{NET_IMPORT} needs flows for {', '.join(derive.lacking_borders(series))}; or "
+                "import with --net-imports given (sum the borders at hand) or residual (load less "
+                "generation)"
+            )
+        return series[in_series_order(series)]

@@ -1,0 +1,115 @@
+"""Adding new values to a dataset's table without losing any that it has."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs import plants
+from scarcity_monitor.inputs.content import read_content
+from scarcity_monitor.inputs.dataset import table_path
+from scarcity_monitor.inputs.exports.plain import table_of, timed_sheet
+from scarcity_monitor.inputs.exports.reading import Options, Piece, Reading, by_column, joined
+from scarcity_monitor.inputs.faults import SHOWN_PER_RULE
+from scarcity_monitor.inputs.grid import read_grids
+from scarcity_monitor.inputs.headers import in_project_units, key_of
+from scarcity_monitor.inputs.resolution import averaged
+from scarcity_monitor.inputs.table import find_sheet
+from scarcity_monitor.inputs.times import Conventions
+
+_REMEDY = "nothing was written; to let one file prevail, import it after the other with --replace"
+_KEYED = {
+    "units": (plants.UNIT_COLUMNS, plants.units_in),
+    "fuels": (plants.FUEL_COLUMNS, plants.fuels_in),
+    "availability": (plants.AVAILABILITY_COLUMNS, plants.availability_in),
+}
+
+
+def merged_series(
+    folder: Path, file: str, new: list[Piece], minutes: int | None, replace: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """The file's table with `new` in it, and a line on each column's overlaps."""
+    old = _existing_series(folder, file, minutes)
+    lines = overlaps([*old, *new], replace)
+    table = joined(new if replace else [*old, *new], file, _REMEDY)
+    if replace and old:
+        kept = joined(old, file)
+        table = table.combine_first(kept)[list(dict.fromkeys([*kept, *table]))]
+    return table, lines
+
+
+def overlaps(pieces: list[Piece], replace: bool = False) -> list[str]:
+    lines = []
+    for column, parts in by_column(pieces).items():
+        values = pd.concat([part.values.dropna() for part in parts])
+        if not values.index.is_unique:
+            groups = values[values.index.duplicated(keep=False)].groupby(level=0)
+            changed = (groups.max() - groups.min()).round(5).ne(0).sum() if replace else 0
+            outcome = f"{changed:,} replaced by other values" if changed else "with equal values"
+            lines.append(f"{column}: {groups.ngroups:,} periods given more than once, {outcome}")
+    return lines
+
+
+def _existing_series(folder: Path, file: str, minutes: int | None) -> list[Piece]:
+    if not (path := _existing(folder, file)):
+        return []
+    sheet = timed_sheet(read_grids(read_content(path))[0], Options())
+    if sheet is None:
+        raise _would_lose(path, "is not a table of times and values")
+    table, left_out = table_of(sheet, Conventions(), lambda name: in_project_units(key_of(name)))
+    if left_out:
+        raise _would_lose(path, f"has columns of text ({left_out[0]})")
+    if minutes and averaged(table, minutes) is not table:
+        raise _would_lose(path, f"has steps finer than {minutes} minutes")
+    return [Piece(column, str(path), values) for column, values in table.items()]
+
+
+def merged_rows(folder: Path, readings: Sequence[Reading], replace: bool) -> pd.DataFrame:
+    """Units, fuels or availability: new rows follow the old, and blank cells are filled in."""
+    kind = readings[0].kind
+    table = readings[0].table
+    for reading in readings[1:]:
+        _refuse_conflicts(table, "an earlier file", reading)
+        table = _overlaid(table, reading.table)
+    if path := _existing(folder, f"{kind}.csv"):
+        columns, read = _KEYED[kind]
+        sheet = find_sheet(path, columns)
+        old = read(sheet)
+        if sum(map(bool, sheet.headers)) > len(old.columns) + 1:
+            raise _would_lose(path, "has columns of its own")
+        for reading in [] if replace else readings:
+            _refuse_conflicts(old, str(path), reading)
+        table = _overlaid(old, table)
+    return table if kind == "units" else table.sort_index()
+
+
+def _overlaid(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    rows, columns = old.index.append(new.index).unique(), old.columns.append(new.columns).unique()
+    return new.combine_first(old).reindex(index=rows, columns=columns)
+
+
+def _refuse_conflicts(old: pd.DataFrame, origin: str, reading: Reading) -> None:
+    before, after = old.align(reading.table, join="inner")
+    differs = (before.notna() & after.notna() & (before != after)).stack()
+    faults = [
+        f"{reading.name}: two different values for {column} of "
+        f"{str(row).removesuffix(' 00:00:00')}: "
+        f"{after.at[row, column]} here and {before.at[row, column]} in {origin}"
+        for row, column in differs.index[differs.to_numpy(dtype=bool)][:SHOWN_PER_RULE]
+    ]
+    if faults:
+        raise InputError(*faults, _REMEDY)
+
+
+def _existing(folder: Path, file: str) -> Path | None:
+    path = table_path(folder, file)
+    if path.name != file:
+        raise _would_lose(path, f"is not called {file}")
+    return path if path.exists() else None
+
+
+def _would_lose(path: Path, reason: str) -> InputError:
+    return InputError(
+        f"{path}: {reason}, so rewriting it would lose something; import it into a new folder"
+    )
