@@ -57,12 +57,10 @@ class CapacityAssumptions(Assumptions):
     knee_share: float = assume(
         0.9, "share", "Part of the target for which sloped demand pays the cap", ge=0, le=1
     )
-    thermal_derating: Positive = Annotated[float, Field(gt=0)]
-Share = assume(
+    thermal_derating: Share = assume(
         0.92, "share", "Part of a thermal plant's capacity that counts as firm"
     )
-    storage_derating: Positive = Annotated[float, Field(gt=0)]
-Share = assume(
+    storage_derating: Share = assume(
         0.55, "share", "Part of pumped storage's capacity that counts as firm"
     )
 
