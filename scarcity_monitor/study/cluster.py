@@ -1,9 +1,9 @@
 """An existing Dask cluster as a place to run model calls."""
 
 import pickle
+import threading
 import uuid
 import warnings
-from contextlib import suppress
 from typing import Any
 
 from scarcity_monitor.errors import InputError
@@ -23,16 +23,16 @@ class Cluster:
             raise InputError(
                 "--scheduler needs Dask: pip install 'scarcity-monitor[cluster]'"
             ) from None
-        self._dask: Any = distributed
         self._address = address
         try:
-            self._client = self._dask.Client(
+            self._client: Any = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
             )
         except (OSError, ValueError) as error:
             raise InputError(
                 f"--scheduler {address}: no Dask scheduler answers ({error})"
             ) from None
+        self._news = threading.Event()
         self._keys: dict[Any, str] = {}
         self._threads = self._count_threads()
 
@@ -46,12 +46,15 @@ class Cluster:
         with warnings.catch_warnings():
             # Data scattered to a worker instead, as Dask advises, would be lost with that worker.
             warnings.filterwarnings("ignore", "Sending large graph")
-            self._keys[self._client.submit(execute, pack(call), key=name)] = key
+            future = self._client.submit(execute, pack(call), key=name)
+        future.add_done_callback(lambda _: self._news.set())
+        self._keys[future] = key
 
     def next_done(self) -> tuple[str, Any]:
         while True:
-            with suppress(TimeoutError, self._dask.client.FutureCancelledError):
-                self._dask.wait(list(self._keys), _LOOK_SECONDS, return_when="FIRST_COMPLETED")
+            self._news.clear()
+            if not any(future.done() for future in self._keys):
+                self._news.wait(_LOOK_SECONDS)
             self._threads = self._count_threads()
             for future in [future for future in self._keys if future.done()]:
                 try:
