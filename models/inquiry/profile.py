@@ -29,12 +29,18 @@ def spreads(price: pd.Series, abroad: pd.DataFrame) -> pd.DataFrame:
 
 
 def widest_spreads(spread: pd.DataFrame) -> pd.DataFrame:
-    """Each day's widest spread, with its zone and the first delivery hour that had it."""
-    long = spread.rename_axis(index="time", columns="zone").stack().dropna()
-    rows = long.rename("widest_eur_per_mwh").reset_index()
-    times = pd.DatetimeIndex(rows.pop("time"))
-    rows["hour"], rows["day"] = delivery_hours(times), local_days(times)
-    return rows.loc[rows.groupby("day")["widest_eur_per_mwh"].idxmax()].set_index("day")
+    """Each day's widest spread, with the first delivery hour that had it and the zones."""
+    widest = spread.max(axis="columns")
+    times = pd.DatetimeIndex(widest.groupby(local_days(widest.index)).idxmax())
+    at_widest = spread.loc[times].eq(widest[times], axis="index").to_numpy()
+    return pd.DataFrame(
+        {
+            "zones": [tuple(spread.columns[row]) for row in at_widest],
+            "widest_eur_per_mwh": widest[times].to_numpy(),
+            "hour": delivery_hours(times),
+        },
+        index=local_days(times),
+    )
 
 
 def available_by_fuel(

@@ -6,6 +6,7 @@ import pandas as pd
 from models.inquiry import activation, tariffs
 from scarcity_monitor.figures import charts, say
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
+from scarcity_monitor.figures.inquiry_parts import long, stacked_periods
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics import balancing
 
@@ -54,9 +55,8 @@ def activation_day(study: Study) -> Figure:
     wide = signed_mw.groupby([bids["time"], bids["class"]]).sum().unstack(fill_value=0.0)
     used = [name for name in activation.CLASSES if name in wide and wide[name].any()]
     wide = wide[used].rename(columns=CLASS_NAMES)
-    data = wide.melt(ignore_index=False, var_name="class", value_name="activated_mw").reset_index()
-    chart = charts.areas(data, "time", "activated_mw", y_title="Regulation (MW)", by="class")
-    chart = chart.mark_area(interpolate="step-after", stroke="white", strokeWidth=0.4)
+    data = long(wide, "class", "activated_mw")
+    chart = stacked_periods(wide, tariffs.QUARTER_HOUR, "Regulation (MW)")
     day, total_mw = say.day(data["time"].iloc[0]), wide.sum(axis="columns")
     return Figure(
         chart.properties(height=220),
@@ -99,11 +99,10 @@ def activation_classes(study: Study) -> Table:
 
 def alpha_curves(study: Study) -> Figure:
     alphas = tariffs.steady_alphas(np.arange(0, 1205, 5))
-    data = (
-        alphas.rename(columns=lambda rule: f"Rule of {rule}")
-        .rename_axis("imbalance_mw")
-        .melt(ignore_index=False, var_name="rule", value_name="alpha_eur_per_mwh")
-        .reset_index()
+    data = long(
+        alphas.rename(columns=lambda rule: f"Rule of {rule}").rename_axis("imbalance_mw"),
+        "rule",
+        "alpha_eur_per_mwh",
     )
     chart = charts.lines(
         data,

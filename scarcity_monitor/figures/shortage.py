@@ -7,22 +7,11 @@ import pandas as pd
 from models.clock import local_days
 from scarcity_monitor.figures import charts, say
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
+from scarcity_monitor.figures.inquiry_parts import long, stacked_periods, zone_name
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics import balancing
 
 _SOURCES = {"wind": "Wind", "solar": "Solar", "load": "The rest (load)", "total": "Total"}
-_ZONES = {
-    "be": "Belgium",
-    "fr": "France",
-    "nl": "Netherlands",
-    "de": "Germany",
-    "gb": "Great Britain",
-    "lu": "Luxembourg",
-}
-
-
-def zone_name(code: str) -> str:
-    return _ZONES.get(code.lower(), code.upper())
 
 
 def band_name(band: pd.Interval) -> str:
@@ -38,11 +27,7 @@ def tightest_triggers(study: Study) -> Figure:
     lowest = margins.min(axis="columns")
     days = local_days(margins.index)
     day = days[lowest.argmin()]
-    data = (
-        margins[days == day]
-        .melt(ignore_index=False, var_name="trigger", value_name="margin_mw")
-        .reset_index()
-    )
+    data = long(margins[days == day], "trigger", "margin_mw")
     chart = charts.lines(data, "time", "margin_mw", y_title="Margin (MW)", by="trigger", step=True)
     return Figure(
         (chart + charts.rule(y=0)).properties(height=210),
@@ -89,14 +74,9 @@ def worst_forecast(study: Study) -> Figure:
     stage, errors = next(iter(balancing.forecast_errors(study).items()))
     total_mw, days = errors.sum(axis="columns"), local_days(errors.index)
     day = total_mw.groupby(days).sum().idxmax()
-    data = (
-        errors[days == day]
-        .rename(columns=_SOURCES)
-        .melt(ignore_index=False, var_name="source", value_name="error_mw")
-        .reset_index()
-    )
-    chart = charts.areas(data, "time", "error_mw", y_title="Error (MW)", by="source")
-    chart = chart.mark_area(interpolate="step-after", stroke="white", strokeWidth=0.4)
+    shown = errors[days == day].rename(columns=_SOURCES)
+    data = long(shown, "source", "error_mw")
+    chart = stacked_periods(shown, pd.Timedelta(hours=1), "Error (MW)")
     mean_mw = total_mw[days == day].mean()
     return Figure(
         chart.properties(height=200),
@@ -121,6 +101,8 @@ def forecast_error_shares(study: Study) -> Table:
     if len(parts) > 1 and parts["share"].notna().all():
         share = parts["share"]
         headline += f"; {share.idxmax()} accounts for {say.percent(share.max())} of the error"
+    if shares["source"].nunique() == 2:
+        shares = shares[shares["source"] != "total"]  # it would repeat the only part
     absent = [source for source in ("wind", "solar", "load") if source not in parts.index]
     return Table(
         shares.assign(source=shares["source"].map(_SOURCES), share_percent=100 * shares["share"]),
@@ -135,7 +117,7 @@ def forecast_error_shares(study: Study) -> Table:
         headline=headline,
         source=_forecast_files(study),
         provenance=provenance(study, "observed"),
-        note=f"The total leaves out {say.listing(absent)}, for want of a forecast or an outturn."
+        note=f"The dataset lacks a forecast or an outturn for {say.listing(absent)}."
         if absent
         else "",
     )

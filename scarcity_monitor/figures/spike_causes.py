@@ -5,12 +5,12 @@ import pandas as pd
 from models.inquiry.spikes import in_hours
 from scarcity_monitor.figures import charts, say
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
+from scarcity_monitor.figures.inquiry_parts import known_columns, long
 from scarcity_monitor.figures.spikes import (
     ORDINARY_NOTE,
     against_ordinary,
     around,
     daytime_words,
-    known_columns,
 )
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics import spike_books, spikes
@@ -53,10 +53,11 @@ def system_table(study: Study) -> Table:
 
 def price_against_margin(study: Study) -> Figure:
     daily = spikes.daytime(study)[["margin_mw", spikes.PRICE]].dropna()
-    is_spike, lead = spikes.days(study)["is_spike"], spikes.lead_day(study)
-    data = daily.assign(kind=is_spike.map({False: "Other days", True: "Spike days"}))
-    data = data.sort_values("kind", kind="stable").reset_index()
-    thinned = (data.index % (1 + len(data) // _MOST_POINTS) == 0) | (data["kind"] == "Spike days")
+    examined, lead = daily.index.isin(spikes.examined(study).index), spikes.lead_day(study)
+    data = pd.concat(
+        [daily[~examined].assign(kind="Other days"), daily[examined].assign(kind="Days examined")]
+    ).reset_index()
+    thinned = (data.index % (1 + len(data) // _MOST_POINTS) == 0) | (data["kind"] != "Other days")
     chart = charts.points(
         data[thinned],
         "margin_mw",
@@ -115,11 +116,7 @@ def three_markets(study: Study) -> Figure:
     prices = around(spikes.hourly(study).filter(list(names)), lead).dropna(
         axis="columns", how="all"
     )
-    data = (
-        prices.rename(columns=names)
-        .melt(ignore_index=False, var_name="market", value_name="price_eur_per_mwh")
-        .reset_index()
-    )
+    data = long(prices.rename(columns=names), "market", "price_eur_per_mwh")
     chart = charts.lines(
         data, "time", "price_eur_per_mwh", y_title="Price (EUR/MWh)", by="market", step=True
     )
@@ -215,11 +212,7 @@ def price_against_import(study: Study) -> Figure:
     rules, lead = study.edition.inquiry, spike_books.lead_day(study)
     prices = in_hours(spike_books.price_curve(study), rules.daytime)
     curves = pd.DataFrame({"Daytime mean": prices.mean(), "Dearest daytime period": prices.max()})
-    data = (
-        curves.rename_axis("extra_import_mw")
-        .melt(ignore_index=False, var_name="measure", value_name="price_eur_per_mwh")
-        .reset_index()
-    )
+    data = long(curves.rename_axis("extra_import_mw"), "measure", "price_eur_per_mwh")
     chart = charts.lines(
         data,
         "extra_import_mw",

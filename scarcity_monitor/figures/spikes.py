@@ -9,7 +9,7 @@ from models.clock import local_days
 from models.inquiry.profile import widest_spreads
 from scarcity_monitor.figures import charts, say, theme
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
-from scarcity_monitor.figures.shortage import zone_name
+from scarcity_monitor.figures.inquiry_parts import known_columns, long, zone_name
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics import spikes
 
@@ -51,8 +51,8 @@ def daily_highs(study: Study) -> Figure:
     drawn = days[list(names)]
     if len(drawn) > _MOST_DAYS_DRAWN:
         drawn = drawn.resample("W").max()
-    long = drawn.rename(columns=names).melt(ignore_index=False, var_name="line", value_name="price")
-    chart = charts.lines(long.reset_index(), "day", "price", y_title="Price (EUR/MWh)", by="line")
+    lines = long(drawn.rename(columns=names), "line", "price")
+    chart = charts.lines(lines, "day", "price", y_title="Price (EUR/MWh)", by="line")
     if not found.empty:
         marks = found["highest_eur_per_mwh"].rename("price").reset_index()
         chart += (
@@ -68,8 +68,8 @@ def daily_highs(study: Study) -> Figure:
     return Figure(
         chart.properties(height=200),
         days.drop(columns="highest_hours").reset_index(),
-        headline=f"{say.number(len(found)) if len(found) else 'None'} of the "
-        f"{say.count(len(days), 'day')} reached the threshold",
+        headline=f"The price reached the threshold on "
+        f"{say.number(len(found)) if len(found) else 'none'} of {say.count(len(days), 'day')}",
         alt="Each day’s highest price and its threshold. The highest of all was "
         f"{say.price(top.max())}, on {say.day(top.idxmax())}.",
         source="series.csv",
@@ -80,7 +80,7 @@ def daily_highs(study: Study) -> Figure:
 
 def day_list(study: Study) -> Table:
     days, lead = spikes.days(study), spikes.lead_day(study)
-    listed = days[days["is_spike"] | days.index.isin(spikes.profiled(study))]
+    listed = spikes.examined(study)
     data = listed.assign(
         highest_hours=listed["highest_hours"].map(hour_list),
         extra_cost_million_eur=listed["extra_cost_eur"] / 1e6,
@@ -111,12 +111,6 @@ def day_list(study: Study) -> Table:
     )
 
 
-def known_columns(data: pd.DataFrame, columns: list[Column]) -> list[Column]:
-    """The columns for which there is any value."""
-    known = data.reset_index().dropna(axis="columns", how="all")
-    return [column for column in columns if column.key in known]
-
-
 def hourly_prices(study: Study) -> Figure:
     home = study.dataset.series[spikes.PRICE].rename(study.edition.inquiry.home_zone)
     prices = pd.concat([home, spikes.prices_abroad(study)], axis="columns").rename(
@@ -126,12 +120,7 @@ def hourly_prices(study: Study) -> Figure:
     for day in spikes.profiled(study):
         if len(shown) < _PANELS and all(abs(day - other) > _SHOWN_AROUND for other in shown):
             shown.append(day)
-    panels = {
-        day: around(prices, day)
-        .melt(ignore_index=False, var_name="zone", value_name="price_eur_per_mwh")
-        .reset_index()
-        for day in sorted(shown)
-    }
+    panels = {day: long(around(prices, day), "zone", "price_eur_per_mwh") for day in sorted(shown)}
     drawn = [
         charts.lines(
             panel, "time", "price_eur_per_mwh", y_title="EUR/MWh", by="zone", step=True
@@ -168,18 +157,16 @@ def against_ordinary(row: pd.Series, measure: str, unit: str) -> str:
 def spread_table(study: Study) -> Table:
     spreads, lead = spikes.spreads(study), spikes.lead_day(study)
     data = spikes.compared(study, spikes.daytime(study)).join(widest_spreads(spreads))
-    data["where"] = data["zone"].map(zone_name) + ", hour " + data["hour"].astype(str)
+    data["where"] = [", ".join(zones).upper() for zones in data["zones"]]
     nearest = data.loc[lead, [f"spread_{zone}" for zone in spreads]].astype(float).abs().idxmin()
     return Table(
         data,
         columns=[
             Column("day", "Day"),
             Column(spikes.PRICE, "Daytime price", "EUR/MWh", 1),
-            *(
-                Column(f"spread_{zone}", f"Over {zone_name(zone)}", "EUR/MWh", 1)
-                for zone in spreads
-            ),
+            *(Column(f"spread_{zone}", f"Over {zone.upper()}", "EUR/MWh", 1) for zone in spreads),
             Column("widest_eur_per_mwh", "Widest spread", "EUR/MWh", 2),
+            Column("hour", "In hour", digits=0),
             Column("where", "With"),
         ],
         headline=f"On {say.day(lead)} the spread to the closest market "

@@ -6,9 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from models.inquiry.activation import CLASSES, DOWNWARD_CLASSES, SIGNS
-from scarcity_monitor.errors import InputError
-from scarcity_monitor.inputs.faults import Faults
-from scarcity_monitor.inputs.table import Number, Text, Time, read_table
+from scarcity_monitor.inputs.faults import Faults, quoted, suggestion
+from scarcity_monitor.inputs.table import Number, Text, Time, find_sheet, read_columns
 
 BIDS_FILE = "balancing_bids.csv"
 BORDERS = ("fr", "nl", "de", "gb", "lu")
@@ -47,7 +46,7 @@ LAYOUTS = {
     "reservoir.csv": ("turbining_mw", "pumping_mw", "level_mwh"),
 }
 _SIGNED = re.compile(r".*_eur_per_mwh|net_.*")
-_QUARTER_HOUR = "15min"
+_NEARLY_THE_SAME = 0.9
 
 
 def read_periods(path: Path) -> pd.DataFrame:
@@ -57,38 +56,44 @@ def read_periods(path: Path) -> pd.DataFrame:
         Number(name, optional=True, blank=True, ge=None if _SIGNED.fullmatch(name) else 0)
         for name in known
     ]
-    table = read_table(path, [Time("time"), *columns], key=("time",))
-    if len(table.columns) == 1:
-        raise InputError(f"{path.name}: has none of the columns {', '.join(known)}")
-    faults = Faults(path.name)
-    _check_quarter_hours(table, faults)
-    faults.raise_any()
+    sheet = find_sheet(path, [Time("time"), *columns])
+    table = read_columns(sheet, [Time("time"), *columns], key=("time",))
+    absent = [name for name in known if name not in table]
+    if len(absent) == len(known):
+        sheet.faults.add(f"has none of the columns {', '.join(known)}", sheet.header_row)
+    for header in sheet.headers:
+        # Every column is optional, so a slip of the pen would otherwise drop one unnoticed.
+        is_read = any(column.factor(header) for column in columns)
+        if not is_read and (meant := suggestion(header, absent, _NEARLY_THE_SAME)):
+            sheet.faults.add(f"unknown column {quoted(header)}{meant}", sheet.header_row)
+    _check_times(table["time"], sheet.faults, hourly_will_do=path.name != "balancing.csv")
+    sheet.faults.raise_any()
     return table.set_index("time").dropna(axis="columns", how="all")
 
 
 def read_bids(path: Path) -> pd.DataFrame:
     """Balancing bids, one row for each bid and quarter-hour."""
-    bids = read_table(
-        path,
-        [
-            Time("time"),
-            Text("class", choices=CLASSES),
-            Text("direction", choices=tuple(SIGNS)),
-            Number("volume_mw", ge=0),
-            Number("price_eur_per_mwh"),
-        ],
-    )
-    faults = Faults(path.name)
-    _check_quarter_hours(bids, faults)
-    faults.rows(
-        (bids["direction"] == "down") & ~bids["class"].isin(DOWNWARD_CLASSES),
+    columns = [
+        Time("time"),
+        Text("class", choices=CLASSES),
+        Text("direction", choices=tuple(SIGNS)),
+        Number("volume_mw", ge=0),
+        Number("price_eur_per_mwh"),
+    ]
+    sheet = find_sheet(path, columns)
+    bids = read_columns(sheet, columns)
+    _check_times(bids["time"], sheet.faults, hourly_will_do=False)
+    upward_only = bids["class"].isin(set(CLASSES) - set(DOWNWARD_CLASSES))
+    sheet.faults.rows(
+        (bids["direction"] == "down") & upward_only,
         f"only {', '.join(DOWNWARD_CLASSES)} regulate downward",
         bids["class"],
     )
-    faults.raise_any()
+    sheet.faults.raise_any()
     return bids.reset_index(drop=True)
 
 
-def _check_quarter_hours(table: pd.DataFrame, faults: Faults) -> None:
-    times = table["time"]
-    faults.rows(times != times.dt.floor(_QUARTER_HOUR), "time must start a quarter-hour", times)
+def _check_times(times: pd.Series, faults: Faults, *, hourly_will_do: bool) -> None:
+    faults.rows(times != times.dt.floor("15min"), "time must start a quarter-hour")
+    if not hourly_will_do and times.nunique() > 1 and (times.dt.minute == 0).all():
+        faults.add("has whole hours only, but balancing is settled by the quarter-hour")

@@ -98,7 +98,7 @@ def test_the_widest_spread_names_its_zone_and_hour():
     home = prices(50, {"2025-04-08 11:00": 400})
     abroad = pd.DataFrame({"fr": prices(45), "de": prices(48, {"2025-04-08 11:00": 20})})
     widest = profile.widest_spreads(profile.spreads(home, abroad)).loc["2025-04-08"]
-    assert widest.to_dict() == {"zone": "de", "widest_eur_per_mwh": 380, "hour": 12}
+    assert widest.to_dict() == {"zones": ("de",), "widest_eur_per_mwh": 380, "hour": 12}
 
 
 def test_margin_is_capacity_and_imports_less_net_load_and_reserves():

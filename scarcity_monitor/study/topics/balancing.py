@@ -111,7 +111,7 @@ def has_marginal_prices(study: Study) -> bool:
 def tariff_summary(study: Study) -> pd.DataFrame:
     """One row for each rule, over the quarter-hours that both can price."""
     rules = tariff_rules(study)
-    times = pd.concat(rules, axis="columns").dropna().index
+    times = pd.concat(rules, axis="columns", sort=True).dropna().index
     imbalance_mw = imbalance(study)[times]
     stated = table(study, "balancing.csv").reindex(times, columns=["alpha_eur_per_mwh"])
     rows = {}

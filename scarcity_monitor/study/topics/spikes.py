@@ -47,6 +47,12 @@ def profiled(study: Study) -> dict[pd.Timestamp, list[pd.Timestamp]]:
     return {day: spikes.neighbours(day, every, rules) for day in chosen}
 
 
+def examined(study: Study) -> pd.DataFrame:
+    """The rows of `days` for all spike days and any other day that is profiled."""
+    every = days(study)
+    return every[every["is_spike"] | every.index.isin(list(profiled(study)))]
+
+
 def lead_day(study: Study) -> pd.Timestamp:
     return next(iter(profiled(study)))
 
@@ -132,6 +138,16 @@ def daytime(study: Study) -> pd.DataFrame:
 def compared(study: Study, daily: pd.DataFrame) -> pd.DataFrame:
     """The profiled days of a daily table in date order, beside their neighbours' means."""
     return profile.against_neighbours(daily, profiled(study)).sort_index()
+
+
+def rise_at_home_and_abroad(study: Study) -> tuple[float, float]:
+    """The lead day's daytime price less that of ordinary days: at home, and in the mean zone."""
+    prices = pd.DataFrame(
+        {"home": study.dataset.series[PRICE], "abroad": prices_abroad(study).mean(axis="columns")}
+    )
+    daily = profile.daily_mean(prices, study.edition.inquiry.daytime)
+    day = compared(study, daily).loc[lead_day(study)]
+    return day["home"] - day["neighbours_home"], day["abroad"] - day["neighbours_abroad"]
 
 
 def reservoir(study: Study) -> pd.DataFrame:

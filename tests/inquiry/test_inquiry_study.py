@@ -1,0 +1,145 @@
+"""The optional files, from the folder to the rendered chapters."""
+
+import json
+import shutil
+from datetime import date
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+from scarcity_monitor.edition import Edition
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs.demo import demo_folder
+from scarcity_monitor.inputs.inquiry_tables import read_bids, read_periods
+from scarcity_monitor.paths import book_folder, cache_folder
+from scarcity_monitor.press.render import render
+from scarcity_monitor.study.session import load_study
+from scarcity_monitor.study.topics import balancing, spike_books, spikes
+
+FORTNIGHT = {"start": date(2025, 1, 13), "end": date(2025, 1, 26)}
+NEEDS = [*spikes.NEEDS, *balancing.NEEDS, *spike_books.NEEDS]
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return load_study(Edition(**FORTNIGHT), workers=1)
+
+
+def prices_only(folder, peak_days, start="2015-09-01"):
+    times = pd.date_range(start, periods=56 * 24, freq="h", tz="Europe/Brussels", name="time")
+    price = pd.Series(40.0, times, name="price_eur_per_mwh")
+    price.iloc[[24 * day + 18 for day in peak_days]] = [500 + day for day in peak_days]
+    folder.mkdir()
+    price.tz_convert("UTC").to_csv(folder / "series.csv")
+    return load_study(Edition(dataset=folder), workers=1)
+
+
+def chapter_text(study, out, *chapters):
+    render(study, out, book=book_folder(), engine="builtin", pdf=False, chapters=chapters)
+    pages = [next(out.rglob(f"{chapter}.html")).read_text(encoding="utf-8") for chapter in chapters]
+    text = " ".join(BeautifulSoup(page, "lxml").main.get_text() for page in pages)
+    text = " ".join(text.replace("\u2060", "").split())
+    assert not {"nan", "NaT", "n/a", "None"} & set(text.replace(".", " ").split())
+    assert "{python}" not in text
+    return text
+
+
+def test_the_demo_fills_every_section(demo, tmp_path):
+    assert {need: demo.missing(need) for need in NEEDS} == {need: [] for need in NEEDS}
+    text = chapter_text(demo, tmp_path / "site", "spikes", "balancing")
+    assert "1 spike day. It was 21 January 2025." in text
+
+
+def test_the_demo_books_clear_at_the_demo_prices(demo):
+    assert len(spike_books.book_files(demo)) == 3
+    assert spike_books.price_error(demo) < 0.01
+    assert spike_books.price_curve(demo).mean().is_monotonic_decreasing
+
+
+def test_the_demo_bids_give_the_demo_marginal_prices(demo):
+    upward = balancing.activation_by_quarter(demo).query("regulation_mw > 0")
+    stated = balancing.table(demo, "balancing.csv")[balancing.MIP][upward.index]
+    assert len(upward) > 20
+    assert upward.marginal_eur_per_mwh.tolist() == pytest.approx(stated.tolist())
+
+
+def test_the_first_alphas_of_a_span_look_back_before_it(demo):
+    assert (balancing.tariff_summary(demo).loc["quarter_hours"] == 14 * 96).all()
+
+
+def test_a_period_without_a_spike_examines_the_closest_day(tmp_path):
+    study = prices_only(tmp_path / "data", [], start="2019-01-01")
+    assert all(study.missing(need) for need in NEEDS)
+    text = chapter_text(study, tmp_path / "site", "spikes", "balancing")
+    assert "no spike day" in text
+    assert "came closest" in text
+    assert "quoted for scale" in text
+
+
+def test_with_a_spike_every_day_all_are_listed_and_the_costliest_profiled(tmp_path):
+    study = prices_only(tmp_path / "data", range(54))
+    text = chapter_text(study, tmp_path / "site", "spikes")
+    assert "54 spike days" in text
+    assert "the 10 costliest days" in text
+    assert "reproduce 0 of the" in text  # other prices on the study's days must not agree with it
+    assert spikes.lead_day(study) == pd.Timestamp("2015-10-24")
+
+
+def test_synthetic_days_are_never_compared_with_the_study(tmp_path):
+    folder = prices_only(tmp_path / "data", [21]).dataset.folder
+    shutil.copy(demo_folder(cache_folder()) / "dataset.toml", folder)
+    assert spikes.against_published(load_study(Edition(dataset=folder))).computed.isna().all()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"delivery_date": "2015-09-23"}, "delivery_date is 2015-09-23"),
+        ({"periods": 23}, "23 periods of 60 minutes do not make that day’s 24 hours"),
+        ({"zones": ["FR"]}, "no zone 'BE'"),
+    ],
+)
+def test_a_book_of_another_day_or_zone_is_refused(tmp_path, change, message):
+    study = prices_only(tmp_path / "data", [21])
+    book = {"periods": 24, "zones": ["BE"]} | change
+    book["orders"] = [{"zone": book["zones"][0], "period": 1, "side": "buy", "price": 1, "mw": 1}]
+    (study.dataset.folder / "order_books").mkdir()
+    (study.dataset.folder / "order_books" / "2015-09-22.json").write_text(json.dumps(book))
+    with pytest.raises(InputError, match=f"2015-09-22.json: .*{message}"):
+        spike_books.prepare(study)
+
+
+def test_a_file_outside_the_period_fills_nothing(tmp_path):
+    study = prices_only(tmp_path / "data", [])
+    (study.dataset.folder / "reserves.csv").write_text(
+        "time,incremental_bids_mw\n2014-01-01T00:00Z,5\n"
+    )
+    assert study.missing("incremental_bids") == [
+        "reserves.csv (incremental_bids_mw within the period)"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("reservoir.csv", "time,turbining_mw\n2025-01-01T00:00Z,-5", "row 2.*turbining_mw"),
+        ("reservoir.csv", "time,output\n2025-01-01T00:00Z,5", "none of the columns"),
+        ("reservoir.csv", "time,level_mwh,pumping_mv\n2025-01-01T00:00Z,5,1", "pumping_mw"),
+        (
+            "balancing.csv",
+            "time,alpha_eur_per_mwh\n2025-01-01T00:00Z,1\n2025-01-01T01:00Z,1",
+            "whole hours",
+        ),
+        ("balancing.csv", "time,alpha_eur_per_mwh\n2025-01-01T00:05Z,1", "row 2.*quarter-hour"),
+        (
+            "balancing_bids.csv",
+            "time,class,direction,volume_mw,price_eur_per_mwh\n2025-01-01T00:00Z,r3_production,down,5,9",
+            "row 2.*downward",
+        ),
+    ],
+)
+def test_faults_name_file_row_and_rule(tmp_path, name, content, message):
+    (tmp_path / name).write_text(content + "\n")
+    with pytest.raises(InputError, match=f"{name}.*{message}"):
+        (read_bids if "bids" in name else read_periods)(tmp_path / name)
