@@ -19,17 +19,15 @@ def lower_bound_eur(system: System, program: Program, gap: float) -> float:
     if relaxation.solve() is None:
         raise ModelError("the problem is infeasible, so its cost has no bound")
     day_of_hour = np.repeat(np.arange(len(system.days)), [len(d) for d in system.days.values()])
-    row_day = day_of_hour[program.row_last_hour]
-    linking = day_of_hour[program.row_first_hour] != row_day
+    linking = day_of_hour[program.row_first_hour] != day_of_hour[program.row_last_hour]
     duals = relaxation.duals()
     side = np.where(duals > 0, program.row_lower, program.row_upper)
     priced = linking & np.isfinite(side)
     cost = program.cost - np.where(priced, duals, 0.0) @ program.matrix
     bound_eur = program.offset + float(duals[priced] @ side[priced])
     daily_gap_eur = gap * abs(relaxation.objective) / len(system.days)
-    for number in range(len(system.days)):
-        columns = day_of_hour[program.column_hour] == number
-        day = Window(program, columns, ~linking & (row_day == number), np.zeros_like(cost), cost)
+    for hours in system.days.values():
+        day = Window.alone(program, hours, cost)
         day.make_integer(day.binary)
         # Only the bound is wanted, and most of it comes from the cuts at the root.
         day.set_options(mip_rel_gap=0.0, mip_abs_gap=daily_gap_eur, mip_max_nodes=_NODES)

@@ -4,40 +4,51 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.market.program import Program, Values, Window
+from models.market.program import Mask, Program, Values, Window
+from models.market.system import System
 
 _NOTHING_MW = 1e-6
+_SAMPLE_DAYS = 7
 
 
-def with_reserves_chosen(program: Program, gap: float) -> Program:
-    """The program with its reserves fixed, from the LP of the whole run.
+def with_reserves_chosen(system: System, program: Program, gap: float) -> Program:
+    """The program with its reserves fixed, from the LP of the run's middle week.
 
     A unit that holds any reserve must run in every hour. So each holder in turn, largest first,
     is either made to, or barred from reserve, whichever leaves the cheaper LP.
     """
     if "reserve" not in program.components:
         return program
+    days = list(system.days.values())
+    week = days[max(len(days) - _SAMPLE_DAYS, 0) // 2 :][:_SAMPLE_DAYS]
+    window = Window.alone(program, range(week[0].start, week[-1].stop))
     positions, indices = program.components["reserve"]
     holder = np.full_like(program.unit, -1)
     holder[positions] = indices[:, 0]
-    undecided = set(program.unit[program.binary].tolist())
-    window = Window.whole(program)
+    holder = holder[window.columns]
+    undecided = list(range(len(system.units)))
     values = window.solve()
     while values is not None:
-        held_mw = {unit: values[holder == unit].sum() for unit in sorted(undecided)}
+        held_mw = {unit: values[holder == unit].sum() for unit in undecided}
         unit = max(held_mw, key=held_mw.__getitem__, default=None)
         if unit is None or held_mw[unit] < _NOTHING_MW:
-            chosen = np.where(values > _NOTHING_MW, values, 0.0)
-            lower, upper = (
-                np.where(holder >= 0, chosen, b) for b in (program.lower, program.upper)
-            )
-            return replace(program, lower=lower, upper=upper)
+            break
         undecided.remove(unit)
         values = _run_or_bar(window, window.unit == unit, holder == unit, gap)
-    return program  # infeasible: the rolling days will name the one that fails
+    if values is None:
+        return program  # infeasible: the rolling days will name the one that fails
+    chosen = np.zeros_like(program.cost)
+    chosen[window.columns] = np.where(values > _NOTHING_MW, values, 0.0)
+    shape = (len(system.resources), len(system.reserves), len(system.hours))
+    reserve_mw = program.table("reserve", chosen, shape)[
+        indices[:, 0], indices[:, 1], week[0].start
+    ]
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[positions] = upper[positions] = reserve_mw
+    return replace(program, lower=lower, upper=upper)
 
 
-def _run_or_bar(window: Window, on: np.ndarray, reserve: np.ndarray, gap: float) -> Values | None:
+def _run_or_bar(window: Window, on: Mask, reserve: Mask, gap: float) -> Values | None:
     before_eur = window.objective
     window.fix(on, window.upper)
     running = window.solve()

@@ -30,7 +30,7 @@ def commit(system: System, program: Program, search: Search) -> Commitment:
 def _rolling(system: System, program: Program, search: Search) -> Commitment:
     """Day by day, looking ahead with fractional commitment."""
     if system.same_reserves_throughout:
-        program = with_reserves_chosen(program, search.gap)
+        program = with_reserves_chosen(system, program, search.gap)
     values, gap = np.zeros_like(program.cost), 0.0
     for name, day in system.days.items():
         # Without the lookahead, a failure is today's own.

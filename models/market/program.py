@@ -156,6 +156,13 @@ class Window:
         rows = (program.row_last_hour >= hours.start) & (program.row_last_hour < hours.stop)
         return cls(program, columns, rows, known)
 
+    @classmethod
+    def alone(cls, program: Program, hours: range, cost: Values | None = None) -> "Window":
+        """These hours without the rows that tie them to any others."""
+        columns = (program.column_hour >= hours.start) & (program.column_hour < hours.stop)
+        rows = (program.row_first_hour >= hours.start) & (program.row_last_hour < hours.stop)
+        return cls(program, columns, rows, np.zeros_like(program.cost), cost)
+
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)

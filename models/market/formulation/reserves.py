@@ -16,10 +16,6 @@ def add_reserves(model: pyo.ConcreteModel, system: System, terms: Terms) -> dict
     offers = dict(_offers(system))
     model.reserve = pyo.Var(list(offers), list(blocks), bounds=lambda _, r, p, b: (0, offers[r, p]))
     _add_requirement(model, system, terms, offers)
-    if system.same_reserves_throughout:
-        for r, p in offers:
-            for earlier, later in pairwise(blocks):
-                terms.require(model.reserve[r, p, later] == model.reserve[r, p, earlier])
 
     held = {resource.name: Held([], []) for resource in system.resources}
     for r, resource in enumerate(system.resources):
@@ -27,7 +23,27 @@ def add_reserves(model: pyo.ConcreteModel, system: System, terms: Terms) -> dict
             sold = [p for p in products if (r, p) in offers and products[p].upward == upward]
             for b, block in blocks.items():
                 hourly += [sum(model.reserve[r, p, b] for p in sold)] * len(block)
+    if system.same_reserves_throughout:
+        for r, p in offers:
+            for earlier, later in pairwise(blocks):
+                terms.require(model.reserve[r, p, later] == model.reserve[r, p, earlier])
+        _fit_the_worst_hour(system, held, terms)
     return held
+
+
+def _fit_the_worst_hour(system: System, held: dict[str, Held], terms: Terms) -> None:
+    """Lasting reserve must survive every outage. The hourly limits imply these rows, but a
+    window that misses the outage needs them."""
+    first_hours = [day.start for day in system.days.values()]
+    for t in (block.start for block in system.blocks):
+        for unit in (*system.units, *system.dispatchables):
+            up_mw, down_mw = held[unit.name]
+            terms.require(up_mw[t] + down_mw[t] <= float((unit.maximum_mw - unit.minimum_mw).min()))
+        for plant in system.storages:
+            up_mw, down_mw = held[plant.name]
+            terms.require(up_mw[t] <= float(plant.maximum_mw.min()))
+            # A day starts without water, so then only the pumps can give down reserve.
+            terms.require(down_mw[t] <= float(plant.pump_mw[first_hours].min()))
 
 
 def _offers(system: System) -> Iterator[tuple[tuple[int, int], float]]:

@@ -1,0 +1,91 @@
+"""The three methods and the bound, against brute force on seeded small systems."""
+
+from itertools import groupby, product
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from models.market.system import InitialState
+from tests.market.agents import market, solved, supply, unit
+
+HOURS = 6
+
+
+def random_system(seed):
+    rng = np.random.default_rng(seed)
+
+    def whole(low, high):
+        return int(rng.integers(low, high + 1))
+
+    units = [
+        unit(
+            HOURS,
+            f"unit {n}",
+            low=whole(20, 70),
+            cost=whole(10, 45),
+            no_load=whole(0, 600),
+            start={1: whole(0, 400), 3: whole(400, 1500)},
+            min_up_h=whole(1, 4),
+            min_down_h=whole(1, 3),
+            initial=InitialState(on := bool(whole(0, 1)), whole(1, 4), 80.0 * on),
+        )
+        for n in range(2)
+    ]
+    demand = rng.integers(0, 220, HOURS)
+    return market(demand, *units, supply(HOURS), day_h=2, spill_eur_per_mwh=30)
+
+
+def allowed_patterns(plant):
+    """Every on/off pattern that keeps the minimum times, with what its starts cost."""
+    for pattern in product((False, True), repeat=HOURS):
+        history = [plant.initial.on] * plant.initial.hours + list(pattern)
+        runs = [(on, len(list(hours))) for on, hours in groupby(history)][:-1]
+        if all(length >= (plant.min_up_h if on else plant.min_down_h) for on, length in runs):
+            rests = [length for on, length in runs if not on]
+            yield pattern, sum(plant.start_costs[rest >= 3].cost_eur[0] for rest in rests)
+
+
+def merit_order_cost(demand, running):
+    left = demand - sum(plant.minimum_mw[0] for plant in running)
+    cost = sum(plant.minimum_load_cost_eur_per_h[0] for plant in running) + 30 * max(-left, 0)
+    for price, width in sorted((p.segments[0][1][0], p.segments[0][0][0]) for p in running):
+        cost += price * min(max(left, 0), width)
+        left -= width
+    return cost + 50 * max(left, 0)
+
+
+def brute_force(system):
+    a, b = system.units
+    hourly = {
+        (t, x, y): merit_order_cost(demand, [a] * x + [b] * y)
+        for t, demand in enumerate(system.demand_mw)
+        for x, y in product((False, True), repeat=2)
+    }
+    return min(
+        starts_a + starts_b + sum(hourly[t, on_a[t], on_b[t]] for t in range(HOURS))
+        for (on_a, starts_a), (on_b, starts_b) in product(*map(allowed_patterns, (a, b)))
+    )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_direct_is_optimal_and_the_bound_and_heuristics_lie_either_side(seed):
+    system = random_system(seed)
+    best = brute_force(system)
+    assert solved(system).schedule.cost_eur == approx(best)
+    rolling = solved(system, "rolling", prove_bound=True)
+    assert rolling.bound_eur - 1e-3 <= best <= rolling.schedule.cost_eur + 1e-3
+    assert solved(system, "receding").schedule.cost_eur >= best - 1e-3
+
+
+def test_the_bound_sees_what_the_lp_misses():
+    # The LP would run 60 % of the unit and pay 60 % of its no-load cost: 2 x 1,200.
+    system = market([60, 60], unit(2, no_load=1000), supply(2), day_h=1)
+    assert solved(system, "rolling", prove_bound=True).bound_eur == approx(2 * 1600)
+
+
+@pytest.mark.parametrize("method", ["rolling", "receding"])
+def test_a_start_that_pays_only_tomorrow_is_made_today(method):
+    plant = unit(4, start=7000, initial=InitialState(False, 9))  # each day saves 6,400
+    system = market([80] * 4, plant, supply(4), day_h=2)
+    assert solved(system, method).schedule.cost_eur == approx(7000 + 3200)
