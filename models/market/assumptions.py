@@ -14,7 +14,7 @@ class MarketAssumptions(Assumptions):
     """The `[market]` table of an edition."""
 
     # Demand and reserves
-    voll_eur_per_mwh: float = assume(3000.0, "€/MWh", "Value of lost load", PAPER, gt=0)
+    voll_eur_per_mwh: float = assume(3000.0, "EUR/MWh", "Value of lost load", PAPER, gt=0)
     reserves: Literal["daily", "monthly", "none"] = assume(
         "daily", "", "How long a resource keeps the reserve that it sold", PAPER
     )
@@ -22,10 +22,10 @@ class MarketAssumptions(Assumptions):
     afrr_mw: float = assume(140.0, "MW", "Secondary reserve (aFRR), each way", PAPER, ge=0)
     mfrr_mw: float = assume(350.0, "MW", "Tertiary reserve (mFRR), upward", PAPER, ge=0)
     reserve_shortfall_eur_per_mw_h: float = assume(
-        100.0, "€/MW/h", "Price at which the operator goes without reserve", gt=0
+        100.0, "EUR/MW/h", "Price at which the operator goes without reserve", gt=0
     )
     surplus_price_eur_per_mwh: float = assume(
-        0.0, "€/MWh", "Price at which surplus output is spilled, and so the floor of prices"
+        0.0, "EUR/MWh", "Price at which surplus output is spilled, and so the floor of prices"
     )
     strict: bool = assume(False, "", "Forbid spillage and reserve shortfall, as the studies do")
 
@@ -43,9 +43,9 @@ class MarketAssumptions(Assumptions):
     gas_basis: float = assume(
         1.0, "share", "What plants pay of the listed gas price from that month on", gt=0
     )
-    upkeep_eur_per_mwh: float = assume(2.0, "€/MWh", "Variable cost beside fuel and CO₂", ge=0)
+    upkeep_eur_per_mwh: float = assume(2.0, "EUR/MWh", "Variable cost beside fuel and CO₂", ge=0)
     start_cost_eur_per_mw: float = assume(
-        40.0, "€/MW", "Cost of a start, where the unit list has none", FITTED, ge=0
+        40.0, "EUR/MW", "Cost of a start, where the unit list has none", FITTED, ge=0
     )
     no_load_share: float = assume(
         0.12, "share", "Part of full-load fuel burnt at any output", FITTED, ge=0, lt=1
@@ -80,13 +80,13 @@ class MarketAssumptions(Assumptions):
 
     # Borders
     emergency_import_mw: float = assume(500.0, "MW", "Emergency imports", PAPER, ge=0)
-    emergency_from_eur_per_mwh: float = assume(70.0, "€/MWh", "Their first price", PAPER)
-    emergency_to_eur_per_mwh: float = assume(300.0, "€/MWh", "Their last price", PAPER)
+    emergency_from_eur_per_mwh: float = assume(70.0, "EUR/MWh", "Their first price", PAPER)
+    emergency_to_eur_per_mwh: float = assume(300.0, "EUR/MWh", "Their last price", PAPER)
     responsive_import_mw: float = assume(
         800.0, "MW", "How far trade may move from history with the price; the studies have 0", ge=0
     )
     import_slope_eur_per_mwh_per_gw: float = assume(
-        20.0, "€/MWh per GW", "Rise of the border price with extra imports", FITTED, gt=0
+        20.0, "EUR/MWh per GW", "Rise of the border price with extra imports", FITTED, gt=0
     )
     border_gas_weight: float = assume(
         0.5, "", "Weight of a CCGT's running cost in the border price", FITTED
@@ -95,13 +95,17 @@ class MarketAssumptions(Assumptions):
         0.1, "", "Weight of a coal unit's running cost in the border price", FITTED
     )
     border_load_eur_per_mwh_per_gw: float = assume(
-        4.0, "€/MWh per GW", "Its rise with net load above the month's mean", FITTED
+        4.0, "EUR/MWh per GW", "Its rise with net load above the month's mean", FITTED
     )
     border_flexible_eur_per_mwh_per_gw: float = assume(
-        6.6, "€/MWh per GW", "Its rise with the demand left for flexible plant", FITTED
+        6.6, "EUR/MWh per GW", "Its rise with the demand left for flexible plant", FITTED
     )
     border_import_eur_per_mwh_per_gw: float = assume(
-        1.5, "€/MWh per GW", "Its rise with historical imports", FITTED
+        1.5, "EUR/MWh per GW", "Its rise with historical imports", FITTED
+    )
+
+    calibrated_years: tuple[int, ...] = assume(
+        (2013, 2014, 2017, 2018), "", "Years whose data shaped the calibrated values", FITTED
     )
 
     # What-ifs

@@ -20,11 +20,6 @@ def price_errors(hourly: pd.DataFrame, observed: pd.Series) -> pd.DataFrame:
     return pd.DataFrame({**errors, "flat": flat - observed})
 
 
-def monthly_price_errors(hourly: pd.DataFrame, observed: pd.Series) -> pd.DataFrame:
-    """Mean absolute errors in EUR/MWh."""
-    return price_errors(hourly, observed).abs().groupby(local_months(hourly.index)).mean()
-
-
 def output_errors(hourly: pd.DataFrame, observed: pd.DataFrame) -> pd.DataFrame:
     """By kind of output, leaving out kinds that neither side has."""
     simulated, observed = hourly[list(OUTPUTS)], observed.loc[hourly.index, list(OUTPUTS)]

@@ -7,6 +7,7 @@ import argparse
 import json
 import os
 from pathlib import Path
+from typing import Any
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,13 +48,14 @@ def run(arguments: argparse.Namespace) -> None:
             raise InputError("one month cannot be both fitted and scored; give more, or --score")
         values = calibration.fit(first.runner, months, base.market, arguments.sample_days)
         errors = calibration.score(first.runner, scored, base.market.model_copy(update=values))
+    settings = {**values, "calibrated_years": sorted({int(name[:4]) for name in months})}
     kind = "synthetic data" if any(study.dataset.synthetic for study in studies) else "data"
-    _write_edition(start, out, values, f"Calibrated on {kind} of {min(months)} to {max(months)}")
-    result = {"fitted_months": list(months), "scored_months": held_back, "market": values}
+    _write_edition(start, out, settings, f"Calibrated on {kind} of {min(months)} to {max(months)}")
+    result = {"fitted_months": list(months), "scored_months": held_back, "market": settings}
     print(json.dumps(result | {"score": errors}, indent=2))
 
 
-def _write_edition(start: Path | None, out: Path, values: dict[str, float], source: str) -> None:
+def _write_edition(start: Path | None, out: Path, values: dict[str, Any], source: str) -> None:
     """The starting edition, comments and all, with the fitted values and their source."""
     import tomlkit
 

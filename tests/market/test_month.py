@@ -14,6 +14,7 @@ from models.market.price_taking import dispatch_against
 from models.market.reconcile import reconcile
 from models.market.simulate import simulate_month
 from models.market.simulation import join
+from models.market.supply_shifts import Example
 
 PLAIN = MarketAssumptions(
     responsive_import_mw=0, upkeep_eur_per_mwh=0, must_take_share=0.5, reserves="none"
@@ -173,3 +174,10 @@ def test_a_trial_adds_the_price_error_to_the_weighted_gas_error():
     data = month(series())
     own = simulate_month(data, PLAIN).hourly["price_eur_per_mwh"]
     assert trial_misses(History(data, own + 3), ("2025-03-03",), PLAIN) == approx([3])
+
+
+def test_the_worked_example_of_the_annex_gives_the_papers_quantities():
+    shifts = Example().shifts()
+    causes = ["Reference", "Outage of the cheapest plant", "Unmetered or must-take output"]
+    causes += ["Dearer fuel", "Capacity withheld"]
+    assert [round(shifts[cause]) for cause in causes] == [2500, 2000, 3000, 2273, 2000]

@@ -1,0 +1,125 @@
+"""Tables of what an edition assumes, and of what was done to its data."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel
+
+from scarcity_monitor.figures import say
+from scarcity_monitor.figures.exhibits import Column, Table, provenance
+from scarcity_monitor.study.session import Study
+
+_ROLES = {
+    "committed": ("Committed", "On or off, unit by unit"),
+    "peaker": ("Quick-start", "Pooled by kind, on a linear supply curve"),
+    "chp": ("CHP and small gas", "Partly must-take, the rest on a linear supply curve"),
+    "storage": ("Pumped storage", "Pooled, and empty at the end of each day"),
+    "nominated": ("Other", "Fixed at the dataset’s output"),
+}
+
+
+def assumption_table(study: Study, *tables: str) -> Table:
+    """Every assumption in these tables of the edition."""
+    stated = [row for row in study.edition.assumptions() if row.key.partition(".")[0] in tables]
+    data = pd.DataFrame(
+        {
+            "meaning": [row.meaning for row in stated],
+            "value": [_shown(row.value, row.unit) for row in stated],
+            "source": [row.source for row in stated],
+        }
+    )
+    defaults = {row.key: row.value for row in type(study.edition)().assumptions()}
+    changed = sum(row.value != defaults[row.key] for row in stated)
+    return Table(
+        data,
+        [Column("meaning", "Assumption"), Column("value", "Value"), Column("source", "Source")],
+        headline=f"This edition changes {changed or 'none'} of these {len(stated)} defaults",
+        source="The edition file",
+        provenance="illustrative",
+        note="Assumptions are inputs, and not measurements.",
+    )
+
+
+def _shown(value: Any, unit: str = "") -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or (isinstance(value, tuple | list | Mapping) and not value):
+        return "none"
+    if isinstance(value, Mapping | BaseModel):
+        text = "; ".join(f"{key} {_shown(part)}" for key, part in dict(value).items())
+    elif isinstance(value, tuple | list):
+        text = ", ".join(map(_shown, value))
+    elif isinstance(value, float):
+        if unit == "share":
+            return f"{100 * value:.6g}%"
+        text = f"{value:,.10g}".replace("-", "−")
+    else:
+        text = str(value)
+    return text if unit in ("", "-", "month") or isinstance(value, str) else f"{text} {unit}"
+
+
+def input_table(study: Study) -> Table:
+    """The dataset's files, with a folder counted as one."""
+    paths = pd.Series(list(study.dataset.checksums), dtype=str)
+    counts = paths[paths != "dataset.toml"].str.replace(r"/.*", "/", regex=True).value_counts()
+    data = counts.sort_index().rename_axis("input").rename("files").reset_index()
+    data["credit"] = [study.dataset.source(name.rstrip("/")) for name in data["input"]]
+    return Table(
+        data,
+        [Column("input", "Input"), Column("files", "Files", "", 0), Column("credit", "Credit")],
+        headline=f"The report rests on {say.count(data['files'].sum(), 'file')}",
+        note="The manifest published with this report has the checksum of each.",
+        source="The dataset’s description",
+        provenance=provenance(study, "observed"),
+    )
+
+
+def fleet_table(study: Study, fleet: pd.DataFrame) -> Table:
+    data = fleet.loc[[role for role in _ROLES if role in fleet.index]]
+    data = data.assign(
+        group=[_ROLES[role][0] for role in data.index],
+        treatment=[_ROLES[role][1] for role in data.index],
+    )
+    return Table(
+        data,
+        [
+            Column("group", "Group"),
+            Column("treatment", "In the simulation"),
+            Column("units", "Units", "", 0),
+            Column("capacity_mw", "Capacity", "MW", 0),
+        ],
+        headline=f"The unit list holds {say.count(data['units'].sum(), 'unit')} with "
+        f"{say.mw(data['capacity_mw'].sum())}",
+        source="units.csv",
+        provenance=provenance(study, "observed"),
+    )
+
+
+def adjustment_table(study: Study, adjustments: pd.DataFrame) -> Table:
+    unserved_h = adjustments.loc["Demand not served", "hours"]
+    return Table(
+        adjustments,
+        [
+            Column("quantity", "Quantity"),
+            Column("hours", "Hours", "", 0),
+            Column("mean_mw", "Mean of all hours", "MW", 1),
+            Column("largest_mw", "Largest", "MW", 0),
+        ],
+        headline=f"After reconciliation, demand goes unserved in {say.count(unserved_h, 'hour')}"
+        if unserved_h
+        else "After reconciliation, the simulation serves all demand",
+        source="series.csv, units.csv and the market simulation",
+        provenance=provenance(study, "simulated"),
+    )
+
+
+def note_table(study: Study) -> Table:
+    notes = study.dataset.notes
+    return Table(
+        pd.DataFrame({"note": notes or ["No gap was filled and no value was changed."]}),
+        [Column("note", "What was found, and what was done")],
+        headline=f"Reading the data gave {say.count(len(notes), 'remark')}",
+        source="The dataset",
+        provenance=provenance(study, "observed"),
+    )

@@ -1,0 +1,203 @@
+"""Exhibits that set the simulation beside the dataset."""
+
+import pandas as pd
+
+from models.clock import local, local_days
+from scarcity_monitor.figures import charts, say
+from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
+from scarcity_monitor.study.session import Study
+
+_SOURCE = "series.csv and the market simulation"
+_PRICE = "Price (EUR/MWh)"
+_PRICE_MODELS = {"dual": "Duals", "euphemia": "Euphemia approximation"}
+_OUTPUTS = {
+    "gas_mw": "Gas",
+    "coal_mw": "Coal",
+    "oil_mw": "Oil",
+    "pumped_storage_mw": "Storage, turbining",
+    "pumping_mw": "Storage, pumping",
+}
+_MOST_DAYS = 400  # that a chart shows singly
+
+
+def recorded(study: Study) -> str:
+    """What the dataset's own values are called."""
+    return "Synthetic" if study.dataset.synthetic else "Observed"
+
+
+def _both(study: Study) -> str:
+    return provenance(study, "observed", "simulated")
+
+
+def _over_time(hourly: pd.DataFrame, value: str) -> pd.DataFrame:
+    """Tidy means by day, or by week where the days are too many."""
+    days = local_days(hourly.index)
+    if days.nunique() > _MOST_DAYS:
+        days = days - pd.to_timedelta(days.dayofweek, unit="D")
+    return _tidy(hourly.groupby(days.rename("day")).mean(), value)
+
+
+def _tidy(wide: pd.DataFrame, value: str) -> pd.DataFrame:
+    return wide.melt(var_name="series", value_name=value, ignore_index=False).reset_index()
+
+
+def _prices(study: Study, hourly: pd.DataFrame, observed: pd.Series) -> pd.DataFrame:
+    models = {name: hourly[f"price_{key}_eur_per_mwh"] for key, name in _PRICE_MODELS.items()}
+    return pd.DataFrame({recorded(study): observed, **models})
+
+
+def daily_prices(study: Study, hourly: pd.DataFrame, observed: pd.Series) -> Figure:
+    simulated = hourly["price_eur_per_mwh"]
+    wide = pd.DataFrame({recorded(study): observed, "Simulated": simulated})
+    data = _over_time(wide, "price_eur_per_mwh")
+    return Figure(
+        charts.lines(data, "day", "price_eur_per_mwh", y_title=_PRICE, by="series"),
+        data,
+        headline=f"The simulated price averages {say.price(simulated.mean())}, against "
+        f"{say.price(observed.mean())} in the data",
+        alt="Two lines of the mean price over time, one from the dataset and one simulated.",
+        source=_SOURCE,
+        provenance=_both(study),
+    )
+
+
+def price_profile(study: Study, hourly: pd.DataFrame, observed: pd.Series) -> Figure:
+    wide = _prices(study, hourly, observed)
+    profile = wide.groupby(local(wide.index).hour.rename("hour")).mean()
+    swing = profile.max() - profile.min()
+    data = _tidy(profile, "price_eur_per_mwh")
+    return Figure(
+        charts.lines(
+            data,
+            "hour",
+            "price_eur_per_mwh",
+            x_title="Hour of the day",
+            y_title=_PRICE,
+            by="series",
+            zero=False,
+        ),
+        data,
+        headline=f"Over the mean day prices swing by {say.price(swing.iloc[0])} in the data and "
+        f"by {say.price(swing['Duals'])} in the duals",
+        alt="The mean price of each hour of the day in the dataset and under both price models.",
+        source=_SOURCE,
+        provenance=_both(study),
+    )
+
+
+def monthly_errors(study: Study, errors: pd.DataFrame) -> Figure:
+    names = _PRICE_MODELS | {"flat": "The month’s own mean"}
+    wins = (errors["dual"] < errors["flat"]).sum()
+    data = _tidy(errors.rename(columns=names), "error_eur_per_mwh")
+    return Figure(
+        charts.bars(data, "month", "error_eur_per_mwh", value_title="Error (EUR/MWh)", by="series"),
+        data,
+        headline=f"The duals beat the month’s own mean in {wins} of "
+        f"{say.count(len(errors), 'month')}",
+        alt="For each month, three bars of the hourly mean absolute error: the duals, the Euphemia "
+        "approximation and the month’s own mean price. Shorter is better.",
+        source=_SOURCE,
+        provenance=_both(study),
+    )
+
+
+def price_error_table(study: Study, errors: pd.DataFrame, observed: pd.Series) -> Table:
+    dearest = observed >= observed.quantile(0.99)
+    table = pd.DataFrame(
+        {
+            "absolute_eur_per_mwh": errors.abs().mean(),
+            "bias_eur_per_mwh": errors.mean(),
+            "top_bias_eur_per_mwh": errors[dearest].mean(),
+        }
+    ).rename(_PRICE_MODELS | {"flat": "Each month’s own mean"})
+    least = errors[list(_PRICE_MODELS)].abs().mean().min()
+    return Table(
+        table.rename_axis("explanation"),
+        [
+            Column("explanation", "Explanation"),
+            Column("absolute_eur_per_mwh", "Mean absolute error", "EUR/MWh", 1),
+            Column("bias_eur_per_mwh", "Mean error", "EUR/MWh", 1),
+            Column("top_bias_eur_per_mwh", "In the dearest 1% of hours", "EUR/MWh", 1),
+        ],
+        headline=f"The better price model misses by {say.price(least)}, against "
+        f"{say.price(errors['flat'].abs().mean())} for each month’s own mean",
+        note="A negative error means that the explanation lies below the data.",
+        source=_SOURCE,
+        provenance=_both(study),
+    )
+
+
+def loss_table(study: Study, losses: pd.DataFrame) -> Table:
+    total = losses.sum()
+    table = losses.assign(
+        dual_keur=losses["dual_eur"] / 1000, euphemia_keur=losses["euphemia_eur"] / 1000
+    )
+    return Table(
+        table.rename_axis("unit"),
+        [
+            Column("unit", "Unit"),
+            Column("dual_days", "Days at a loss, duals", "", 0),
+            Column("dual_keur", "Loss, duals", "EUR 1,000", 0),
+            Column("euphemia_days", "Days at a loss, Euphemia", "", 0),
+            Column("euphemia_keur", "Loss, Euphemia", "EUR 1,000", 0),
+        ],
+        headline=f"Daily losses add up to {say.euros(total['dual_eur'])} at the duals and "
+        f"{say.euros(total['euphemia_eur'])} at the Euphemia approximation",
+        note="Energy sales less fuel, CO₂, minimum-load and start-up costs, on the days when "
+        "that is negative.",
+        source="Market simulation",
+        provenance=provenance(study, "simulated"),
+        confidential=True,
+    )
+
+
+def gas_output(study: Study, hourly: pd.DataFrame, balance: pd.DataFrame) -> Figure:
+    wide = pd.DataFrame({recorded(study): balance["gas_mw"], "Simulated": hourly["gas_mw"]})
+    data, means = _over_time(wide, "gas_mw"), wide.mean()
+    return Figure(
+        charts.lines(data, "day", "gas_mw", y_title="Gas output (MW)", by="series"),
+        data,
+        headline=f"Simulated gas output averages {say.mw(means.iloc[1])}, against "
+        f"{say.mw(means.iloc[0])} in the data",
+        alt="Two lines of mean gas output over time, one from the dataset and one simulated.",
+        source=_SOURCE,
+        provenance=_both(study),
+    )
+
+
+def output_table(study: Study, errors: pd.DataFrame) -> Table:
+    table = errors.rename(_OUTPUTS).rename_axis("output")
+    worst = table["absolute_error_mw"].idxmax()
+    return Table(
+        table,
+        [
+            Column("output", "Output"),
+            Column("observed_mw", f"{recorded(study)} mean", "MW", 0),
+            Column("simulated_mw", "Simulated mean", "MW", 0),
+            Column("absolute_error_mw", "Mean absolute error", "MW", 0),
+        ],
+        headline=f"The largest hourly error is in {worst.lower()}: "
+        f"{say.mw(table.loc[worst, 'absolute_error_mw'])}",
+        note="" if "pumping_mw" in study.dataset.series else "The data’s pumping is an estimate.",
+        source=_SOURCE,
+        provenance=_both(study),
+    )
+
+
+def rival_output(
+    study: Study, hourly: pd.DataFrame, rival: pd.DataFrame, balance: pd.DataFrame
+) -> Figure:
+    gas = {recorded(study): balance, "Simulated": hourly, "Dispatched against prices": rival}
+    wide = pd.DataFrame({name: table["gas_mw"].loc[rival.index] for name, table in gas.items()})
+    errors = wide.sub(wide.iloc[:, 0], axis=0).abs().mean()
+    data = _over_time(wide, "gas_mw")
+    return Figure(
+        charts.lines(data, "day", "gas_mw", y_title="Gas output (MW)", by="series"),
+        data,
+        headline=f"Dispatch against prices misses hourly gas output by {say.mw(errors.iloc[2])}; "
+        f"the simulation by {say.mw(errors.iloc[1])}",
+        alt="Three lines of daily mean gas output in the tightest month: the dataset’s, the "
+        "simulation’s, and that of plants dispatched against the dataset’s prices.",
+        source=_SOURCE,
+        provenance=_both(study),
+    )

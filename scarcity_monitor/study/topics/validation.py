@@ -1,0 +1,118 @@
+"""The simulation beside the dataset: its errors, its rival, and what was reconciled."""
+
+import pandas as pd
+
+from models.clock import local, local_months
+from models.market import fit
+from models.market.fleet import roles
+from models.market.price_taking import dispatch_against
+from models.market.simulation import Simulation
+from scarcity_monitor.study.runner import Job
+from scarcity_monitor.study.session import Study, remembered
+from scarcity_monitor.study.topics import market
+from scarcity_monitor.study.topics.scenarios import tightest_month
+
+_TRACE_MW = 1e-3
+
+
+def prepare(study: Study) -> None:
+    if not study.missing("simulation"):
+        against_prices(study)
+
+
+def observed_prices(study: Study) -> pd.Series:
+    return study.dataset.series["price_eur_per_mwh"]
+
+
+@remembered
+def balance(study: Study) -> pd.DataFrame:
+    """The dataset's hours after reconciliation."""
+    rules = study.edition.market
+    return pd.concat(month.balance(rules) for month in market.months(study).values())
+
+
+def price_errors(study: Study) -> pd.DataFrame:
+    return fit.price_errors(market.simulation(study).hourly, observed_prices(study))
+
+
+def output_errors(study: Study) -> pd.DataFrame:
+    return fit.output_errors(market.simulation(study).hourly, balance(study))
+
+
+def is_in_sample(study: Study) -> bool:
+    """Whether the calibration may have seen the prices that the simulation is judged on."""
+    rules = study.edition.market
+    if study.dataset.synthetic and "market.calibrated_years" not in study.edition.sources:
+        return False
+    return bool(local(study.dataset.series.index).year.isin(rules.calibrated_years).any())
+
+
+@remembered
+def against_prices(study: Study) -> Simulation:
+    """The tightest month with each plant dispatched against the observed prices."""
+    month = market.months(study)[tightest_month(study)]
+    prices = observed_prices(study).loc[month.series.index]
+    job = Job(dispatch_against, (month, prices, study.edition.market))
+    return market.checked(study.run([job], "Dispatching against observed prices"))
+
+
+def rival_gas_error_mw(study: Study) -> tuple[float, float]:
+    """In the tightest month: the simulation's mean absolute error, and its rival's."""
+    rival = against_prices(study).hourly
+    own, observed = (
+        market.simulation(study).hourly.loc[rival.index],
+        balance(study).loc[rival.index],
+    )
+    first, second = (float((s["gas_mw"] - observed["gas_mw"]).abs().mean()) for s in (own, rival))
+    return first, second
+
+
+@remembered
+def ccgt_losses(study: Study) -> pd.DataFrame:
+    """By CCGT and price model: the days with a loss, and their sum."""
+    simulation = market.simulation(study)
+    columns = {}
+    for name in fit.PRICE_MODELS:
+        price = simulation.hourly[f"price_{name}_eur_per_mwh"]
+        losses = fit.ccgt_daily_losses_eur(simulation, price)
+        columns |= {f"{name}_days": (losses > 1).sum(), f"{name}_eur": losses.sum()}
+    return pd.DataFrame(columns)
+
+
+def adjustments(study: Study) -> pd.DataFrame:
+    """Each quantity that the simulation adds to the data or fails to supply."""
+    simulation, reconciled = market.simulation(study), balance(study)
+    unlisted = simulation.resources["technology"] == "unlisted"
+    estimated = "pumping_mw" not in study.dataset.series
+    quantities = {
+        "Pumping, estimated from turbining": reconciled["pumping_mw"] * estimated,
+        "Imports added to cover pumping": reconciled["added_import_mw"],
+        "Unmetered generation, net of losses": reconciled["unmetered_mw"],
+        "Capacity that the unit list lacks": simulation.available_mw.loc[:, unlisted].sum(axis=1),
+        "Gas output taken as must-take": simulation.hourly["must_take_mw"],
+        "Emergency imports": simulation.hourly["emergency_import_mw"],
+        "Surplus spilled": simulation.hourly["spill_mw"],
+        "Reserve not procured": simulation.hourly["reserve_shortfall_mw"],
+        "Demand not served": simulation.hourly["unserved_mw"],
+    }
+    table = pd.DataFrame(quantities)
+    return pd.DataFrame(
+        {
+            "hours": (table.abs() > _TRACE_MW).sum(),
+            "mean_mw": table.mean(),
+            "largest_mw": table.abs().max(),
+        }
+    ).rename_axis("quantity")
+
+
+def fleet(study: Study) -> pd.DataFrame:
+    """The unit list by the part that each unit plays."""
+    units = study.dataset.units
+    assert units is not None
+    capacity = units["capacity_mw"].groupby(roles(units, study.edition.market).rename("role"))
+    return capacity.agg(units="size", capacity_mw="sum")
+
+
+def monthly_errors(study: Study) -> pd.DataFrame:
+    errors = price_errors(study)
+    return errors.abs().groupby(local_months(errors.index)).mean()
