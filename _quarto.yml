@@ -11,6 +11,7 @@ book:
     - report/scarcity.qmd
     - report/viability.qmd
     - report/sensitivities.qmd
+    - report/ranges.qmd
     - report/earlier-studies.qmd
     - report/spikes.qmd
     - report/cross-border.qmd

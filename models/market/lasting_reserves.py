@@ -8,11 +8,11 @@ from models.market.program import Mask, Program, Values, Window
 from models.market.system import System
 
 _NOTHING_MW = 1e-6
-_SAMPLE_DAYS = 7
+_SAMPLE_DAYS = 15
 
 
 def with_reserves_chosen(system: System, program: Program, gap: float) -> Program:
-    """The program with its reserves fixed, from the LP of the run's middle week.
+    """The program with its reserves fixed, from the LP of the run's middle days.
 
     A unit that holds any reserve must run in every hour. So each holder in turn, largest first,
     is either made to, or barred from reserve, whichever leaves the cheaper LP.
@@ -20,8 +20,8 @@ def with_reserves_chosen(system: System, program: Program, gap: float) -> Progra
     if "reserve" not in program.components:
         return program
     days = list(system.days.values())
-    week = days[max(len(days) - _SAMPLE_DAYS, 0) // 2 :][:_SAMPLE_DAYS]
-    window = Window.alone(program, range(week[0].start, week[-1].stop))
+    middle = days[max(len(days) - _SAMPLE_DAYS, 0) // 2 :][:_SAMPLE_DAYS]
+    window = Window.alone(program, range(middle[0].start, middle[-1].stop))
     positions, indices = program.components["reserve"]
     holder = np.full_like(program.unit, -1)
     holder[positions] = indices[:, 0]
@@ -41,7 +41,7 @@ def with_reserves_chosen(system: System, program: Program, gap: float) -> Progra
     chosen[window.columns] = np.where(values > _NOTHING_MW, values, 0.0)
     shape = (len(system.resources), len(system.reserves), len(system.hours))
     reserve_mw = program.table("reserve", chosen, shape)[
-        indices[:, 0], indices[:, 1], week[0].start
+        indices[:, 0], indices[:, 1], middle[0].start
     ]
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[positions] = upper[positions] = reserve_mw

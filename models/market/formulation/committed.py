@@ -76,6 +76,8 @@ def add_committed_units(
         _status(unit, terms)
         _minimum_times(unit, terms)
         _capacity(unit, terms)
+        if system.same_reserves_throughout:
+            _reserve_needs_a_running_unit(unit, system, terms)
         _ramps(unit, terms)
         _start_cost(unit, model.warm_start, g, terms)
 
@@ -148,6 +150,16 @@ def _capacity(unit: _Unit, terms: Terms) -> None:
             terms.require(above_mw - unit.held.down_mw[t] >= 0)
     if data.initial and data.initial.output_mw > data.stop_limit_mw and data.maximum_mw[0] > 0:
         unit.on[0].setlb(1)
+
+
+def _reserve_needs_a_running_unit(unit: _Unit, system: System, terms: Terms) -> None:
+    """down reserve <= its limit x on. The capacity limits imply it for whole values of `on`, but
+    without it the LP holds a month's reserve on a sliver of a unit."""
+    minutes = sum(product.minutes for product in system.reserves if not product.upward)
+    most_mw = minutes * unit.data.ramp_mw_per_min
+    for t, down_mw in enumerate(unit.held.down_mw):
+        if holds(down_mw) and most_mw < unit.range_mw[t]:
+            terms.require(down_mw - most_mw * unit.on[t] <= 0)
 
 
 def _ramps(unit: _Unit, terms: Terms) -> None:

@@ -1,0 +1,44 @@
+"""Time and memory of one piece of work, in a process of its own."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+Row = dict[str, Any]  # work, cpu_s, wall_s, peak_mb, note
+
+
+def measured(work: str, function: Callable[..., Any], *arguments: Any) -> tuple[Row, Any]:
+    """The row and the function's result. The clock starts after the function's module is imported.
+
+    CPU time includes any processes that the work starts; memory is that of the largest one.
+    """
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        usage, result = pool.submit(_run, function, arguments).result()
+    return {"work": work, **usage, "note": ""}, result
+
+
+def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Row, Any]:
+    def usages() -> list[Any]:
+        return [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+
+    def cpu_s() -> float:
+        return sum(usage.ru_utime + usage.ru_stime for usage in usages())
+
+    cpu_before, wall_before = cpu_s(), time.perf_counter()
+    result = function(*arguments)
+    per_mb = 1024**2 if sys.platform == "darwin" else 1024
+    return {
+        "cpu_s": cpu_s() - cpu_before,
+        "wall_s": time.perf_counter() - wall_before,
+        "peak_mb": max(usage.ru_maxrss for usage in usages()) / per_mb,
+    }, result
+
+
+def show(row: Row) -> None:
+    """One line of a Markdown table."""
+    figures = f"{row['cpu_s']:.1f} | {row['wall_s']:.1f} | {row['peak_mb']:.0f}"
+    print(f"| {row['work']} | {figures} | {row['note']} |", flush=True)
