@@ -21,6 +21,8 @@ MAX_PTDF = 10
 MAX_ZONES = 200
 MAX_ZONE_PERIODS = 20_000
 MAX_BLOCKS = 20_000
+MAX_LINKED_BLOCKS = 2_000
+MAX_INTUITIVE_ZONES = 20
 MAX_FAULTS = 20
 SIDES = ("buy", "sell")
 
@@ -28,7 +30,7 @@ SIDES = ("buy", "sell")
 def broken_rules(book: OrderBook) -> list[str]:
     faults = list(_frame(book))
     if not faults:
-        parts = chain(_orders(book), _blocks(book), _links(book), _network(book))
+        parts = chain(_orders(book), _blocks(book), _links(book), _families(book), _network(book))
         faults = list(islice(parts, MAX_FAULTS + 1))
     return faults if len(faults) <= MAX_FAULTS else [*faults[:MAX_FAULTS], "and more faults"]
 
@@ -143,6 +145,21 @@ def _links(book: OrderBook) -> Iterator[str]:
             yield f"block {at!r}: its parent links form a cycle, {cycle}"
 
 
+def _families(book: OrderBook) -> Iterator[str]:
+    family = {block.id: [block.id] for block in book.blocks}
+    first_of_loop: dict[str, str] = {}
+    for block in book.blocks:
+        partner = block.loop and first_of_loop.setdefault(block.loop, block.id)
+        for other in (block.parent, partner):
+            if other in family and family[other] is not family[block.id]:
+                smaller, larger = sorted((family[other], family[block.id]), key=len)
+                larger += smaller
+                family.update(dict.fromkeys(smaller, larger))
+        if len(family[block.id]) > MAX_LINKED_BLOCKS:
+            yield f"block {block.id!r}: more than {MAX_LINKED_BLOCKS} blocks are linked together"
+            return
+
+
 def _lines(book: OrderBook, kind: str, lines: Sequence[Line]) -> Iterator[str]:
     for line in lines:
         name = f"{kind} from {line.from_zone!r} to {line.to_zone!r}"
@@ -164,6 +181,8 @@ def _network(book: OrderBook) -> Iterator[str]:
     for zone in sorted({end for line in book.lta for end in (line.from_zone, line.to_zone)}):
         if zone in zones - meshed:
             yield f"lta: zone {zone!r} has no PTDF, and LTA inclusion widens a flow-based domain"
+    if book.intuitive and len(meshed) > MAX_INTUITIVE_ZONES:
+        yield f"intuitive: the flow-based region must have at most {MAX_INTUITIVE_ZONES} zones"
     # Only a zone that lines reach can lie outside the flow-based region.
     wired = {end for line in book.lines for end in (line.from_zone, line.to_zone)}
     needed = (meshed & zones) | (zones - wired)

@@ -131,9 +131,10 @@ def _lines(book: OrderBook, outcome: Outcome) -> Iterator[str]:
         ("line", book.lines, outcome.lines, 1.0),
         ("lta", book.lta, outcome.lta, 1 - outcome.flow_based_share.to_numpy()),
     ):
+        flows = table.pivot(index="period", columns=["from_zone", "to_zone"], values="flow_mw")
         for line in lines:
-            own = (table["from_zone"] == line.from_zone) & (table["to_zone"] == line.to_zone)
-            flow, limit = table["flow_mw"][own].to_numpy(), np.multiply(line.mw, share)
+            flow = flows[line.from_zone, line.to_zone].to_numpy()
+            limit = np.multiply(line.mw, share)
             spread = (prices[line.to_zone] - prices[line.from_zone]).to_numpy()
             for broken, rule in (
                 (~((flow >= -MW) & (flow <= limit + MW)), "exceeds its capacity"),

@@ -21,7 +21,7 @@ _DIGITS = 7
 _IN_THE_MONEY = 1e-5  # EUR/MWh
 
 
-def clear(book: OrderBook, time_limit_s: float = 45.0, gap_eur: float = 0.001) -> Outcome:
+def clear(book: OrderBook, time_limit_s: float = 40.0, gap_eur: float = 0.001) -> Outcome:
     """The best valid outcome, verified by the checker.
 
     The search for blocks stops once no outcome can be more than `gap_eur` better, or after

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from models.auction.book import Block
 
@@ -28,11 +28,12 @@ class Families:
             links[loop, np.roll(loop, 1)] = 1
         links = links.tocsr()
         # Row b: block b with all that cannot be accepted without it, descendants and loop partners.
-        dependants = [_reached(links, start, True) for start in range(len(blocks))]
+        dependants = [_reached(links, start) for start in range(len(blocks))]
         self.dependants = _matrix(dependants, len(blocks))
         # A loop may hang from two parents. It cannot cover both with the same money, so the
         # whole of what is linked must not lose either.
-        linked = [_reached(links, start, False) for start in range(len(blocks))]
+        count, labels = connected_components(links, directed=False)
+        linked = [tuple(np.flatnonzero(labels == label)) for label in range(count)]
         self.judged = _matrix(list(dict.fromkeys(dependants + linked)), len(blocks))
         self.exclusive = _matrix([tuple(group) for group in groups.values()], len(blocks))
 
@@ -45,8 +46,8 @@ class Families:
         return ((self.exclusive @ blocks) @ self.exclusive > 0) & ~blocks
 
 
-def _reached(links: sparse.csr_array, start: int, directed: bool) -> tuple[int, ...]:
-    return tuple(sorted(breadth_first_order(links, start, directed, return_predecessors=False)))
+def _reached(links: sparse.csr_array, start: int) -> tuple[int, ...]:
+    return tuple(sorted(breadth_first_order(links, start, return_predecessors=False)))
 
 
 def _matrix(sets: list[tuple[int, ...]], width: int) -> sparse.csr_array:

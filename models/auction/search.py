@@ -28,8 +28,8 @@ class Search:
         # of a curtailable block might have saved them.
         self.open_bound = self.root.welfare if self.root else -np.inf
         self.doubtful_bound = -np.inf
-        periods = np.arange(len(market.curves)) // market.shape[1]
-        self._delivers = abs(market.block_sales) @ np.eye(market.shape[0])[periods] > 0
+        profiles = [block.mw for block in market.book.blocks]
+        self._delivers = np.reshape(profiles, (-1, market.book.periods)) > 0
 
     @property
     def out_of_time(self) -> bool:
@@ -39,6 +39,8 @@ class Search:
         return bound > self.trials.best_welfare + self.gap
 
     def run(self) -> None:
+        if not self.market.book.blocks:
+            self.open_bound = -np.inf  # the only selection has been tried
         if self.could_improve(self.open_bound):
             self._drop_losers(self._nothing, ~self._nothing)
         if self.could_improve(self.open_bound):
@@ -126,12 +128,10 @@ class Search:
         """Blocks of which a better valid selection must decide at least one differently."""
         market = self.market
         curtailable = selection & (market.min_acceptance < 1)
-        if (
-            problem is None
-            or self.trials.is_valid(problem)
-            or problem.dispatch.without_relief.any()
-        ):
+        if problem is None or problem.dispatch.without_relief.any():
             change, doubtful = ~self._nothing, curtailable
+        elif self.trials.is_valid(problem):
+            change, doubtful = ~self._nothing, self._nothing
         elif problem.no_block_loses:
             change = self._delivers[:, self.trials.unpriced_periods(problem)].any(axis=1)
             doubtful = change & curtailable

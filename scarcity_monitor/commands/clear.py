@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit",
         type=_amount,
-        default=45.0,
+        default=40.0,
         metavar="SECONDS",
         help="stop the search for blocks after this long (default: %(default)g)",
     )

@@ -1,0 +1,1 @@
+"""Cross-border capacity: loop flows, import limits, flow-based domains and remedies."""

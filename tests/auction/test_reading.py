@@ -1,0 +1,120 @@
+"""Order books as files, and the `clear` command."""
+
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+from scarcity_monitor.cli import main
+from scarcity_monitor.errors import InputError
+from scarcity_monitor.inputs import order_book
+from scarcity_monitor.inputs.order_book import order_book_json, parse_order_book, read_order_book
+from tests.auction.books import block, book, branch, line, order, random_book
+
+CASE = Path(__file__).parent / "cases" / "02-atc.json"
+SALE = order("sell", 10, 20)
+
+
+def chain(length):
+    return [block(k, "sell", [1], 5, parent=k - 1 if k else None) for k in range(length)]
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"blocks": [block("b", "sell", [1], 5)] * 2}, "block 'b': id is repeated"),
+        ({"orders": [{**SALE, "id": "o"}] * 2}, "order 'o': id 'o' is repeated"),
+        ({"orders": [SALE, {**SALE, "zone": "Z"}]}, "order 2: zone 'Z' is unknown"),
+        ({"orders": [{**SALE, "price": 3001}]}, "price 3001 is outside the price range"),
+        ({"orders": [{**SALE, "price_end": 3001}]}, "price_end 3001 is outside the price range"),
+        ({"orders": [{**SALE, "price_end": 10}]}, "a sale must rise"),
+        ({"orders": [{**SALE, "side": "Sale"}]}, "side 'Sale' must be buy or sell"),
+        ({"orders": [{**SALE, "period": 0}]}, "period 0 must be a whole number from 1 to 1"),
+        ({"orders": [{**SALE, "period": 1.5}]}, "period must be a whole number, not 1.5"),
+        ({"orders": [{**SALE, "mw": -1}]}, "mw -1 must lie between 0"),
+        ({"orders": [{**SALE, "mw": "10"}]}, 'mw must be a number, not "10"'),
+        ({"orders": [{**SALE, "mw": True}]}, "mw must be a number, not true"),
+        ({"orders": [{**SALE, "mw": 10**400}]}, "mw must be a number"),
+        ({"orders": [{**SALE, "mw": 10**30}]}, "must lie between 0"),
+        ({"orders": [{**SALE, "price": float("nan")}]}, "price must be a number, not NaN"),
+        ({"orders": [{**SALE, "price": None}]}, "price must be a number, not null"),
+        ({"orders": [{**SALE, "priceend": 30}]}, "did you mean 'price_end'"),
+        ({"orders": [{"zone": "A"}]}, "order 1: side is missing"),
+        ({"orders": [[]]}, "order 1: expected an object"),
+        ({"orders": {}}, "orders must be a list"),
+        ({"blocks": [block("b", "sell", [1, 2], 5)]}, "block 'b': mw has 2 values for 1 periods"),
+        ({"blocks": [block("b", "sell", [1], -501)]}, "block 'b': price -501 is outside"),
+        ({"blocks": [block("b", "sell", [1], 5, "Z")]}, "block 'b': zone 'Z' is unknown"),
+        ({"blocks": [block("b", "sell", [1], 5, min_acceptance=50)]}, "min_acceptance 50"),
+        ({"blocks": [block("b", "sell", [1], 5, parent="p")]}, "parent 'p' is unknown"),
+        ({"blocks": [block("b", "sell", [1], 5, parent="b")]}, "cycle, 'b' -> 'b'"),
+        ({"blocks": [{**chain(1)[0], "parent": 2}, *chain(3)[1:]]}, "'0' -> '2' -> '1' -> '0'"),
+        ({"blocks": chain(2001)}, "more than 2000 blocks are linked"),
+        ({"lines": [line("A", "Z", 1)]}, "line from 'A' to 'Z': zone 'Z' is unknown"),
+        ({"lines": [line("A", "A", 1)]}, "two different zones"),
+        ({"lines": [line("A", "B", 1)] * 2}, "line from 'A' to 'B' is repeated"),
+        ({"lta": [line("A", "B", 1)]}, "lta: zone 'A' has no PTDF"),
+        ({"branches": [branch(1, "k", A=1)]}, "'k' in period 1: the ptdf of zone 'B' is missing"),
+        ({"branches": [branch(1, A=1, B=0, Z=0)]}, "zone 'Z' is unknown"),
+        ({"branches": [branch(1, A=25, B=0)]}, "ptdf 25 of zone 'A'"),
+        ({"branches": [branch(1, A=1, B=0)] * 2}, "in period 1 is repeated"),
+        ({"zones": ["A", "A"]}, "zone 'A' is repeated"),
+        ({"periods": 10**9}, "periods: there must be 1 to"),
+        ({"period_minutes": 0}, "period_minutes must be 15, 30 or 60"),
+        ({"price_min": 3000}, "price_min must lie below price_max"),
+        ({"intuitive": "no"}, "intuitive must be true or false"),
+        ({"delivery_date": "01/04/2025"}, "a date such as"),
+        ({"delivery_date": "2025-10-26", "periods": 24}, "has 25 periods of 60 minutes, not 24"),
+        ({"block": []}, "unknown key 'block'"),
+    ],
+)
+def test_a_bad_book_is_refused_by_name(change, fault):
+    with pytest.raises(InputError) as refusal:
+        parse_order_book({**book([SALE], "AB"), **change}, "day.json")
+    assert fault in str(refusal.value)
+    assert all(each.startswith("day.json: ") for each in refusal.value.faults)
+
+
+def test_too_many_orders_are_refused(monkeypatch):
+    monkeypatch.setattr(order_book, "MAX_ORDERS", 2)
+    with pytest.raises(InputError, match="3 orders are more than the 2"):
+        parse_order_book(book([SALE] * 3))
+
+
+@pytest.mark.parametrize("network", ["lta", "hybrid"])
+def test_a_written_book_reads_back(network, tmp_path):
+    content = random_book(1, network, sloped=True, curtailable=True)
+    written = parse_order_book({**content, "delivery_date": "2025-04-01", "intuitive": True})
+    (tmp_path / "book.json").write_text(order_book_json(written))
+    again = read_order_book(tmp_path / "book.json")
+    assert again.orders.equals(written.orders)
+    assert {**vars(again), "orders": None} == {**vars(written), "orders": None}
+
+
+def test_the_command_prints_json_from_a_compressed_book(tmp_path, capsys):
+    path = tmp_path / "book.json.gz"
+    path.write_bytes(gzip.compress(CASE.read_text().encode("utf-8-sig")))
+    assert main(["clear", str(path), "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["welfare"], printed["status"], printed["gap"]) == (102294.66, "optimal", 0)
+    assert list(printed["prices"]) == list(printed["net_positions"]) == ["BE", "FR", "NL"]
+    assert list(printed["blocks"]) == [f"b{number}" for number in range(8)]
+
+
+def test_the_command_says_when_time_ran_out(capsys):
+    assert main(["clear", str(CASE), "--time-limit", "0"]) == 0
+    printed = capsys.readouterr()
+    assert "time limit" in printed.err
+    assert "Prices, EUR/MWh" in printed.out
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [('{"periods": 1, "periods": 2}', "periods"), ('{"periods": NaN}', "NaN"), ("[]", "object")],
+)
+def test_the_command_refuses_malformed_json(text, fault, tmp_path, capsys):
+    (tmp_path / "bad.json").write_text(text)
+    assert main(["clear", str(tmp_path / "bad.json"), "--json"]) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, "bad.json" in printed.err, fault in printed.err) == ("", True, True)
