@@ -32,7 +32,7 @@ def imbalance_duration(study: Study) -> Figure:
         data,
         "percent_of_time",
         "imbalance_mw",
-        x_title="Quarter-hours, shortest first (%)",
+        x_title="Quarter-hours, from shortage to surplus (%)",
         y_title="System imbalance (MW)",
     )
     low, high = imbalance_mw.quantile([0.05, 0.95])
@@ -136,7 +136,7 @@ def tariff_comparison(study: Study) -> Table:
         "charge_eur": ("Alpha charged on the net imbalance", "EUR thousand", 1e-3),
         "short_eur_per_mwh": ("Mean price paid by a short party in a short system", "EUR/MWh", 1),
         "long_eur_per_mwh": ("Mean price paid to a long party in a long system", "EUR/MWh", 1),
-        "agreeing_share": ("Alphas that agree with those in the dataset", "%", 100),
+        "agreeing_share": ("Alphas, other than zero, that match the dataset’s", "%", 100),
     }
     data = pd.DataFrame(
         {"measure": name, "unit": unit, **(summary.loc[key] * scale).add_prefix("rule_")}

@@ -81,8 +81,8 @@ def worst_forecast(study: Study) -> Figure:
     return Figure(
         chart.properties(height=200),
         data,
-        headline=f"On {say.day(day)} the outturn lay {say.mw(abs(mean_mw))} "
-        f"{'above' if mean_mw >= 0 else 'below'} the forecast on average",
+        headline=f"On {say.day(day)} the forecast left the system {say.mw(abs(mean_mw))} "
+        f"{'short' if mean_mw >= 0 else 'long'} on average",
         alt=f"Stacked hourly forecast errors on {say.day(day)}, "
         f"for {say.listing(data['source'].unique())}.",
         source=_forecast_files(study),

@@ -7,7 +7,6 @@ from scarcity_monitor.figures import charts, say
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
 from scarcity_monitor.figures.inquiry_parts import known_columns, long
 from scarcity_monitor.figures.spikes import (
-    ORDINARY_NOTE,
     against_ordinary,
     around,
     daytime_words,
@@ -47,7 +46,7 @@ def system_table(study: Study) -> Table:
         + against_ordinary(data.loc[lead], "net_load_mw", "MW"),
         source="series.csv and units.csv" if "margin_mw" in data else "series.csv",
         provenance=provenance(study, "observed"),
-        note=f"Means over {daytime_words(study)}. {ORDINARY_NOTE}",
+        note=f"Means over {daytime_words(study)}.",
     )
 
 
@@ -70,8 +69,8 @@ def price_against_margin(study: Study) -> Figure:
     return Figure(
         chart.properties(height=190),
         data,
-        headline=f"{say.count(tighter, 'day') if tighter else 'No day'} had a smaller margin "
-        f"than {say.day(lead)}",
+        headline=f"A smaller margin than that of {say.day(lead)} occurred on "
+        f"{say.count(tighter, 'day') if tighter else 'no day'}",
         alt="A point for each day, with its daytime margin across and its daytime price up.",
         source="series.csv and units.csv",
         provenance=provenance(study, "observed"),
@@ -190,9 +189,9 @@ def resilience_table(study: Study) -> Table:
     spare_mw = row["import_mw"] - row["import_for_cap_mw"]
     columns = [
         _DAY,
-        Column("import_mw", "Import cleared", "MW", 0),
-        *_paired("import_for_cap_mw", "Needed to avoid the cap", "MW"),
-        Column("import_for_neighbour_mw", f"Needed for the {rules.neighbour_zone} price", "MW", 0),
+        Column("import_mw", "Import", "MW", 0),
+        *_paired("import_for_cap_mw", "To avoid the cap", "MW"),
+        Column("import_for_neighbour_mw", f"To reach {rules.neighbour_zone}", "MW", 0),
         Column("price_eur_per_mwh", "Price", "EUR/MWh", 0),
         Column("relieved_eur_per_mwh", f"With {say.mw(rules.extra_import_mw)} more", "EUR/MWh", 0),
     ]

@@ -13,7 +13,6 @@ from scarcity_monitor.figures.inquiry_parts import known_columns, long, zone_nam
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics import spikes
 
-ORDINARY_NOTE = "“Ordinary” is the mean of the nearest ordinary days of the same kind."
 _SHOWN_AROUND = pd.Timedelta(days=2)
 _PANELS = 3
 _MOST_DAYS_DRAWN = 1000

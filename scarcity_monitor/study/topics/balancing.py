@@ -113,14 +113,14 @@ def tariff_summary(study: Study) -> pd.DataFrame:
     rules = tariff_rules(study)
     times = pd.concat(rules, axis="columns", sort=True).dropna().index
     imbalance_mw = imbalance(study)[times]
-    stated = table(study, "balancing.csv").reindex(times, columns=["alpha_eur_per_mwh"])
+    stated = table(study, "balancing.csv").reindex(times, columns=["alpha_eur_per_mwh"]).iloc[:, 0]
     rows = {}
     for rule, tariff in rules.items():
         tariff = tariff.reindex(
             times, columns=["alpha_eur_per_mwh", "short_eur_per_mwh", "long_eur_per_mwh"]
         )
         alpha = tariff["alpha_eur_per_mwh"]
-        gap = (alpha - stated["alpha_eur_per_mwh"]).abs().dropna()
+        gap = (alpha - stated).abs()[(alpha > 0) | (stated > 0)].dropna()
         rows[rule] = {
             "quarter_hours": len(times),
             "applied_share": (alpha > 0).mean(),
