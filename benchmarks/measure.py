@@ -1,11 +1,14 @@
 """Time and memory of one piece of work, in a process of its own."""
 
 import multiprocessing
+import os
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 Row = dict[str, Any]  # work, cpu_s, wall_s, peak_mb, note
@@ -36,6 +39,21 @@ def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Row,
         "wall_s": time.perf_counter() - wall_before,
         "peak_mb": max(usage.ru_maxrss for usage in usages()) / per_mb,
     }, result
+
+
+def command(
+    words: list[str], folder: Path | None = None, variables: dict[str, str] | None = None
+) -> None:
+    """Run `scarcity-monitor` as a user would, start-up included."""
+    done = subprocess.run(
+        [sys.executable, "-m", "scarcity_monitor", *words],
+        cwd=folder,
+        env={**os.environ, **(variables or {})},
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
 
 
 def show(row: Row) -> None:

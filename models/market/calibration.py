@@ -23,7 +23,7 @@ GRIDS = {
     "early_gas_basis": (0.7, 0.8, 0.9, 1.0, 1.1),
     "must_take_share": (0.4, 0.55, 0.7, 0.85, 1.0),
     "import_slope_eur_per_mwh_per_gw": (5.0, 10.0, 20.0, 40.0, 80.0),
-    "no_load_share": (0.0, 0.06, 0.12, 0.18, 0.24),
+    "no_load_share": (0.06, 0.09, 0.12, 0.15, 0.18),  # no real plant runs idle for nothing
     "start_cost_eur_per_mw": (10.0, 20.0, 40.0, 80.0, 160.0),
     "dispatchable_markup": (0.0, 0.25, 0.5, 1.0, 2.0),
 }

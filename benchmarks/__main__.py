@@ -1,0 +1,19 @@
+"""Run the named benchmarks, or all of them, and print one Markdown table."""
+
+import importlib
+import os
+import platform
+import sys
+
+from benchmarks.measure import show
+
+NAMES = ("against_pypsa", "market", "years", "auction", "strike", "inputs", "sweep", "render")
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"no benchmark {', '.join(sorted(unknown))}; choose from {', '.join(NAMES)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| Work | CPU s | Wall s | Peak MB | Result |\n|---|--:|--:|--:|---|")
+    for name in sys.argv[1:] or NAMES:
+        for row in importlib.import_module(f"benchmarks.{name}").run():
+            show(row)

@@ -1,0 +1,80 @@
+"""The project as a whole: its layers, its manual and its wheel."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(path):
+    return path.read_text(encoding="utf-8")
+
+
+def examples(page):
+    return re.findall(r"^```python\n(.*?)^```$", text(page), re.MULTILINE | re.DOTALL)
+
+
+def test_models_import_nothing_that_reads_files_or_draws():
+    imported = set()
+    for path in (ROOT / "models").rglob("*.py"):
+        for node in ast.walk(ast.parse(text(path))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module.partition(".")[0])
+    assert "pyomo" in imported
+    assert not imported & {"scarcity_monitor", "altair", "pathlib", "os", "io", "jinja2"}
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys; from scarcity_monitor.cli import _parser; _parser(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    assert "scarcity_monitor.commands.render" in loaded
+    assert not {"pandas", "numpy", "pyomo", "pydantic", "altair"} & set(loaded)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
+def test_the_manuals_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "example"}
+    for example in examples(page):
+        exec(compile(example, page.name, "exec"), names)
+    assert len(names) > 2
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manuals_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", text(page))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_lock_satisfies_every_requirement_and_names_no_host():
+    project = tomllib.loads(text(ROOT / "pyproject.toml"))["project"]
+    lock = text(ROOT / "requirements.lock")
+    pins = re.findall(r"^([\w.-]+)==(\S+)", lock, re.MULTILINE)
+    extras = [line for lines in project["optional-dependencies"].values() for line in lines]
+    for wanted in map(Requirement, project["dependencies"] + extras):
+        versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
+        assert wanted.name == project["name"] or any(v in wanted.specifier for v in versions)
+    assert "://" not in lock
+
+
+def test_the_wheel_carries_a_book_that_renders_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(tmp_path)]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    unpacked = tmp_path / "unpacked"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(unpacked)
+    render = ["render", "--chapter", "market-year", "--no-pdf", "--engine", "builtin"]
+    subprocess.run([sys.executable, "-m", "scarcity_monitor", *render], cwd=unpacked, check=True)
+    assert (unpacked / "scarcity_monitor/book/_quarto.yml").is_file()
+    assert "synthetic" in text(next((unpacked / "_site").rglob("market-year.html"))).lower()
