@@ -1,5 +1,6 @@
 """The two-horizon scarcity adder of a simulated period (Papavasiliou 2017)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,9 +85,12 @@ def compute_adders(
     for name, minutes, shortage in horizons:
         scheduled = np.repeat(_scheduled_reserve_mw(simulation, assumptions, minutes), per_hour)
         # The imbalance builds up evenly, so half of it has been met after 7.5 minutes.
-        left = scheduled - shortage_mw.to_numpy() * minutes / SLOW_MINUTES
-        priced = left if assumptions.reserve_after_imbalance else scheduled
-        lolp = shortage.lolp(priced, assumptions.minimum_reserve_mw)
+        met = minutes / SLOW_MINUTES
+        left = scheduled - met * shortage_mw.to_numpy()
+        lolp = sum(
+            probability * shortage.lolp(scheduled - met * mw, assumptions.minimum_reserve_mw)
+            for probability, mw in _priced_shortages(realised, slow, assumptions)
+        )
         table[f"scheduled_{name}_mw"], table[f"left_{name}_mw"] = scheduled, left
         table[f"lolp_{name}"] = lolp
         table[f"adder_{name}_eur_per_mwh"] = horizon_term(assumptions.voll_eur_per_mwh, price, lolp)
@@ -111,6 +115,17 @@ def _realised_shortage(hours: pd.DatetimeIndex, imbalance_mw: pd.Series | None) 
     quarters = hours.repeat(4) + np.tile(np.arange(4), len(hours)) * QUARTER_HOUR
     shortage_mw = -imbalance_mw.reindex(quarters.rename(hours.name))
     return shortage_mw if shortage_mw.notna().any() else None
+
+
+def _priced_shortages(
+    realised: pd.Series | None, distribution: Shortage, assumptions: ScarcityAssumptions
+) -> Iterable[tuple[float, float | np.ndarray]]:
+    """What is taken off the reserve before it is priced, in MW, with its probability."""
+    if not assumptions.reserve_after_imbalance:
+        return [(1.0, 0.0)]
+    if realised is not None:
+        return [(1.0, realised.fillna(0.0).to_numpy())]
+    return distribution.possibilities() if assumptions.expect_imbalance else [(1.0, 0.0)]
 
 
 def _scheduled_reserve_mw(

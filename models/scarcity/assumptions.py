@@ -42,6 +42,12 @@ class ScarcityAssumptions(Assumptions):
     reserve_after_imbalance: bool = assume(
         True, "", "Price the reserve left after the realised imbalance, not the scheduled reserve"
     )
+    expect_imbalance: bool = assume(
+        False,
+        "",
+        "Where the period has no imbalance series, average the adder over the imbalances that "
+        "could have occurred instead of pricing the scheduled reserve",
+    )
     strategic_reserve_mw: float = assume(
         0.0, "MW", "Standby capacity outside the market that counts as reserve", ge=0
     )

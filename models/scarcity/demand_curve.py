@@ -1,5 +1,6 @@
 """The operating reserve demand curve (Hogan 2005; Papavasiliou 2017, "ORDC Price Adders")."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,13 @@ class Shortage:
         margin_mw = np.asarray(reserve_mw) - minimum_reserve_mw
         score = (margin_mw - self.mean_mw) / self.deviation_mw
         return np.where(margin_mw <= 0, 1.0, exceedance(score, self.scores))
+
+    def possibilities(self) -> Iterator[tuple[float, float | np.ndarray]]:
+        """The distribution in narrow bands: the probability of each, and its shortage in MW."""
+        edges = np.arange(-6, 8.01, 0.1)
+        beyond = np.r_[1, exceedance(edges[1:-1], self.scores), 0]
+        for probability, score in zip(-np.diff(beyond), (edges[:-1] + edges[1:]) / 2, strict=True):
+            yield probability, self.mean_mw + score * self.deviation_mw
 
 
 def adder(voll_eur_per_mwh: float, price_eur_per_mwh: ArrayLike, lolp: ArrayLike) -> np.ndarray:

@@ -21,7 +21,9 @@ _TIGHT_SHARE = 0.1
 
 
 def adder_price(eur_per_mwh: float) -> say.Words:
-    """A mean adder, without showing a small one as none."""
+    """An adder in as many digits as it deserves, without showing a small one as none."""
+    if eur_per_mwh >= 20:
+        return say.price(eur_per_mwh, 0)
     return (
         say.text(f"under {say.price(0.01, 2)}")
         if 0 < eur_per_mwh < 0.005

@@ -5,7 +5,14 @@ import pandas as pd
 from scarcity_monitor.figures import say
 from scarcity_monitor.figures.adders import adder_price
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
-from scarcity_monitor.figures.viability import WITH, WITHOUT, both_cases, how_many, profit_points
+from scarcity_monitor.figures.viability import (
+    WITH,
+    WITHOUT,
+    both_cases,
+    how_many,
+    hurdle_note,
+    profit_points,
+)
 from scarcity_monitor.inputs.scarcity_studies import scarcity_studies
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics.earlier_studies import FIRST, OURS, SECOND, SECOND_BARE
@@ -79,7 +86,8 @@ def profits_figure(study: Study, units: pd.DataFrame) -> Figure:
         f"{say.number(gain[FIRST], 1)} in the first study and {say.number(gain[SECOND], 1)} in "
         "the second",
         alt="A point for each CCGT’s profit without and with the adder, in a row for each study.",
-        note="The studies do not define their unit of profit, so compare patterns, not levels.",
+        note=f"{hurdle_note(hurdle)} The studies do not define their unit of profit, so compare "
+        "patterns, not levels.",
         source=_BOTH,
         provenance=provenance(study, "published", "simulated"),
     )

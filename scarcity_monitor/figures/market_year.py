@@ -144,14 +144,14 @@ def gas_margin(study: Study, margin: pd.DataFrame) -> Figure:
     data["verdict"] = np.where(profit >= hurdle, covered, short)
     bars = period_bars(data, period, "profit_eur_per_mwh", "Market profit (EUR/MWh)", "verdict")
     return Figure(
-        bars.encode(color=alt.value(theme.ORANGE))
-        + charts.rule(y=hurdle, label=f"Investment cost: {say.price(hurdle)}"),
+        bars.encode(color=alt.value(theme.ORANGE)) + charts.rule(y=hurdle),
         data,
         headline="A perfectly flexible CCGT would have covered its investment cost in "
         f"{(profit >= hurdle).sum()} of {say.count(len(data), period)}",
         alt=f"Bars of market profit in each {period}, from {say.price(profit.min())} to "
         f"{say.price(profit.max())}, against a line at the investment cost.",
-        note="Per MW of capacity and hour. Fuel and CO₂ are the only running costs.",
+        note=f"The dashed line is the investment cost, {say.price(hurdle)}. Profit is per MW of "
+        "capacity and hour, after fuel and CO₂ only.",
         source="series.csv, fuels.csv",
         provenance=provenance(study, "observed"),
     )

@@ -36,7 +36,12 @@ def adder_range(study: Study, results: pd.DataFrame) -> Figure:
             f"{ADDER}:Q",
             title=title,
             scale=alt.Scale(type="symlog", constant=0.1, domain=[0, top], nice=False),
-            axis=alt.Axis(values=[tick for tick in _TICKS if tick <= top], grid=True, format="~g"),
+            axis=alt.Axis(
+                values=[tick for tick in _TICKS if tick <= top],
+                grid=True,
+                format=",.1~f",
+                labelOverlap=False,
+            ),
         ),
         y=alt.Y("scenario:N", title=None, sort=data["scenario"].tolist()),
         tooltip=charts.tooltips(data, {"scenario": None, ADDER: "Mean adder (EUR/MWh)"}),
@@ -50,8 +55,8 @@ def adder_range(study: Study, results: pd.DataFrame) -> Figure:
     return Figure(
         (links + charts.rule(x=base) + points).properties(height=20 * max(len(data), 3)),
         data,
-        headline=f"On one and the same schedule the mean adder runs from "
-        f"{adder_price(data[ADDER].min())} to {adder_price(data[ADDER].max())}",
+        headline="On one schedule, the mean adder runs from "
+        f"{say.number(data[ADDER].min(), 2)} to {say.price(data[ADDER].max(), 2)}",
         alt="The mean adder of each scenario as a point, joined to a line at this edition’s "
         f"{adder_price(base)}.",
         source=SOURCE,

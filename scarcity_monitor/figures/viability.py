@@ -39,12 +39,11 @@ def profit_points(data: pd.DataFrame, row: str, hurdle: float) -> alt.LayerChart
             ),
         )
     )
-    rule = charts.rule(x=hurdle, label="Investment cost")
-    # A fixed end leaves room for the rule's label.
-    right = 1.2 * max(hurdle, data["profit_eur_per_mwh"].max() / 1.15)
-    left = min(0.0, 1.1 * data["profit_eur_per_mwh"].min())
-    points.encoding.x.scale = alt.Scale(domain=[left, right], nice=False)
-    return points + rule
+    return points + charts.rule(x=hurdle)
+
+
+def hurdle_note(hurdle: float) -> str:
+    return f"The dashed line is the investment cost, {say.price(hurdle)}."
 
 
 def both_cases(profits: pd.DataFrame) -> pd.DataFrame:
@@ -74,7 +73,7 @@ def profits_figure(study: Study, profits: pd.DataFrame) -> Figure:
         f"without the adder, and at {covered[WITH] or 'none'} with it",
         alt="For each CCGT, two points show its profit without and with the adder, against a "
         f"line at the investment cost of {say.price(hurdle)}.",
-        note=PER_MW,
+        note=f"{hurdle_note(hurdle)} {PER_MW}",
         source=SOURCE,
         provenance=provenance(study, "simulated"),
     )
@@ -83,8 +82,8 @@ def profits_figure(study: Study, profits: pd.DataFrame) -> Figure:
 def _profit_columns(profits: pd.DataFrame) -> list[Column]:
     columns = [
         Column("profit_eur_per_mwh", "Profit, no adder", "EUR/MWh", 2),
-        Column("profit_none_eur_per_mwh", "Adder on changes", "EUR/MWh", 2),
-        Column("profit_full_eur_per_mwh", "Adder on all output", "EUR/MWh", 2),
+        Column("profit_none_eur_per_mwh", "Profit, adder on changes", "EUR/MWh", 2),
+        Column("profit_full_eur_per_mwh", "Profit, adder on all output", "EUR/MWh", 2),
     ]
     return [column for column in columns if profits[column.key].notna().any()]
 
@@ -142,12 +141,13 @@ def benefit_figure(study: Study, profits: pd.DataFrame, mean_adder: float) -> Fi
     )
     above = (data[benefit] > mean_adder).sum()
     return Figure(
-        points + charts.rule(y=mean_adder, label=f"Mean adder: {adder_price(mean_adder)}"),
+        points + charts.rule(y=mean_adder),
         data,
         headline="The benefit per MWh exceeds the mean adder at "
         f"{how_many(above, len(profits))} CCGTs",
         alt="A point for each CCGT that produces: its utilisation against the adder that it "
         "earns per MWh, with a line at the mean adder.",
+        note=f"Each point is a unit. The dashed line is the mean adder, {adder_price(mean_adder)}.",
         source=SOURCE,
         provenance=provenance(study, "simulated"),
     )

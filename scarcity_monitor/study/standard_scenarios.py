@@ -62,6 +62,11 @@ def _pricing(study: Study) -> list[Option]:
             ("Reserve before the imbalance", "reserve_after_imbalance", False),
             ("Reserve after the imbalance", "reserve_after_imbalance", True),
         ]
+    else:
+        options += [
+            ("Averaged over possible imbalances", "expect_imbalance", True),
+            ("Scheduled reserve only", "expect_imbalance", False),
+        ]
     return [
         *options,
         ("No back-propagation", "back_propagation", "none"),

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from models.errors import ModelError
 from models.scarcity.adders import compute_adders
@@ -39,6 +40,18 @@ def test_expected_loss_of_load_starts_from_the_schedule(simulation, imbalance):
     for realised in (None, imbalance([250] * 8)):
         result = compute_adders(system, realised, ScarcityAssumptions())
         assert result.loss_of_load_hours == pytest.approx(2 * 114.943 / 2950, abs=1e-5)
+
+
+def test_the_expected_adder_is_the_mean_over_drawn_imbalances(simulation, imbalance):
+    unit = {"gas": {"capacity": 1000.0, "ramp": 30.0, "minimum": 300.0}}
+    expected = adder(simulation(unit), expect_imbalance=True, increment_correlation=0)
+    # By hand, at 225 and 450 MW of reserve.
+    drawn = np.random.default_rng(0).normal(-26.39, 185.15, 1_000_000)
+    slow = np.where(drawn >= 450, 1, norm.sf(450 - drawn, -26.39, 185.15))
+    fast = np.where(drawn >= 450, 1, norm.sf(225 - drawn / 2, -26.39 / 2, 185.15 / 2**0.5))
+    assert expected == pytest.approx([2950 * (slow + fast).mean() / 2], rel=0.01)
+    known = imbalance([0] * 4)
+    assert (adder(simulation(unit), known, expect_imbalance=True) < expected / 2).all()
 
 
 def test_unserved_demand_uses_up_the_reserve(simulation):

@@ -7,6 +7,7 @@ from models.scarcity import profits, shortage
 from models.scarcity.adders import Adders, compute_adders
 from models.scarcity.anatomy import Anatomy, anatomy
 from models.scarcity.demand_curve import SLOW_MINUTES
+from models.scarcity.outcome import outcome
 from models.scarcity.reserves import reserve_by_source
 from scarcity_monitor.study.runner import Job
 from scarcity_monitor.study.session import Study, remembered
@@ -49,6 +50,21 @@ def adders(study: Study, month: str | None = None) -> Adders:
     simulation = market.simulation(study, month)
     job = Job(compute_adders, (simulation, study.dataset.imbalance, study.edition.scarcity))
     return study.run([job], "Scarcity adders")[0]
+
+
+@remembered
+def expected_adder_eur_per_mwh(study: Study) -> float:
+    """The mean adder over the imbalances that could have occurred, for a period without any."""
+    changes = {"reserve_after_imbalance": True, "expect_imbalance": True}
+    assumptions = study.edition.scarcity.model_copy(update=changes)
+    job = Job(outcome, (market.simulation(study), study.dataset.imbalance, assumptions))
+    return float(study.run([job], "Expected adder")[0]["adder_eur_per_mwh"])
+
+
+def inputs(study: Study) -> list[str]:
+    """The dataset's files on which the adders rest."""
+    files = ["series.csv", "units.csv", "fuels.csv", "availability.csv", "imbalance.csv"]
+    return [name for name in files if not study.dataset.lacks(name)]
 
 
 @remembered
