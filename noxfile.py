@@ -34,7 +34,9 @@ def render(session: nox.Session) -> None:
 def tests(session: nox.Session) -> None:
     """Run the tests."""
     install(session, "[test]")
-    session.run("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *session.posargs)
+    session.run(
+        "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *session.posargs
+    )
 
 
 @nox.session
@@ -69,5 +71,13 @@ def bench(session: nox.Session) -> None:
 def lock(session: nox.Session) -> None:
     """Write the lock file anew, for every platform, from pyproject.toml."""
     session.install("uv")
-    options = ["--universal", "--python-version=3.11", "--all-extras", "--no-annotate", "--no-header"]
-    session.run("uv", "pip", "compile", "pyproject.toml", *options, "-q", "-o", LOCK, *session.posargs)
+    options = [
+        "--universal",
+        "--python-version=3.11",
+        "--all-extras",
+        "--no-annotate",
+        "--no-header",
+    ]
+    session.run(
+        "uv", "pip", "compile", "pyproject.toml", *options, "-q", "-o", LOCK, *session.posargs
+    )

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-OWN_CHOICE = "Modelling choice of this report"
+OWN_CHOICE = "Own choice"
 
 
 class Assumptions(BaseModel):

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from models.assumptions import Assumptions, assume
 
 PAPER = "Papavasiliou (2017)"
-FITTED = "Calibrated on Belgian data of 2013, 2014, 2017 and 2018"
+FITTED = "Calibrated"
 
 
 class MarketAssumptions(Assumptions):

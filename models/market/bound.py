@@ -32,6 +32,7 @@ def lower_bound_eur(system: System, program: Program, gap: float) -> float:
         # Only the bound is wanted, and most of it comes from the cuts at the root.
         day.set_options(mip_rel_gap=0.0, mip_abs_gap=daily_gap_eur, mip_max_nodes=_NODES)
         day.set_options(**NO_HEURISTICS)
-        day.solve()
+        if day.solve() is None and not (day.binary.any() and np.isfinite(day.proven_bound)):
+            return relaxation.objective  # this day proves nothing, but the LP's bound holds
         bound_eur += day.proven_bound
     return max(bound_eur, relaxation.objective)

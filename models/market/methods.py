@@ -1,5 +1,6 @@
 """Three ways to choose the commitment. Each returns a value for every column of the program."""
 
+import time
 from typing import Literal, NamedTuple
 
 import highspy
@@ -8,7 +9,7 @@ import numpy as np
 from models.errors import ModelError
 from models.market.lasting_reserves import with_reserves_chosen
 from models.market.program import Program, Window
-from models.market.rounding import Commitment, branch, round_off
+from models.market.rounding import Commitment, branch, dive, round_off
 from models.market.system import System
 
 Method = Literal["rolling", "receding", "direct"]
@@ -65,11 +66,21 @@ def _receding(system: System, program: Program, search: Search) -> Commitment:
 
 
 def _direct(system: System, program: Program, search: Search) -> Commitment:
-    """Branch and bound on the whole run."""
+    """Branch and bound on the whole run, from a dive's schedule if half the time finds one."""
+    deadline = time.monotonic() + search.time_limit_s
     window = Window.whole(program)
-    window.set_options(time_limit=search.time_limit_s)
-    if found := branch(window, window.binary, search.gap):
-        return found
+    window.set_options(time_limit=search.time_limit_s / 2)
+    relaxed = window.solve()
+    dived = None if relaxed is None else dive(window, window.binary, relaxed)
+    if dived and dived.gap <= search.gap:
+        return dived
+    window = Window.whole(program)
+    window.set_options(time_limit=max(deadline - time.monotonic(), 0.0))
+    found = branch(window, window.binary, search.gap, dived.values if dived else None)
+    if found and dived and dived.gap < found.gap:
+        return dived  # the time ran out before the search had a bound of its own
+    if best := found or dived:
+        return best
     if window.highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
         raise ModelError(f"the direct MILP found no schedule in {search.time_limit_s:g} s")
     _rolling(system, program, search)  # raises with the day's name

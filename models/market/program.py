@@ -123,6 +123,7 @@ class Window:
         band = program.matrix[self.rows]
         settled = band @ np.where(columns, 0.0, known)
         matrix = band[:, self.columns]
+        self._has_integers = False
         self.highs = highspy.Highs()
         self.set_options(output_flag=False, threads=1)
         self.highs.passModel(
@@ -178,6 +179,7 @@ class Window:
         self.bound(which, self.lower, self.upper)
 
     def make_integer(self, which: Mask) -> None:
+        self._has_integers = bool(which.any())
         every = np.arange(len(which))
         self.highs.changeColsIntegrality(len(which), every, which.astype(np.uint8))
 
@@ -187,6 +189,7 @@ class Window:
         status = self.highs.getModelStatus()
         stopped_with_one = (
             status == highspy.HighsModelStatus.kTimeLimit
+            and self._has_integers
             and self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         )
         if status == highspy.HighsModelStatus.kOptimal or stopped_with_one:
@@ -199,8 +202,7 @@ class Window:
 
     @property
     def proven_bound(self) -> float:
-        info = self.highs.getInfo()
-        return float(info.mip_dual_bound) if info.mip_node_count >= 0 else self.objective
+        return float(self.highs.getInfo().mip_dual_bound) if self._has_integers else self.objective
 
     def duals(self) -> Values:
         solution = self.highs.getSolution()

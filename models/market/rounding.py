@@ -34,7 +34,7 @@ def round_off(window: Window, binary: Mask, gap: float) -> Commitment | None:
     if relaxed is None:
         return None
     bound_eur = window.objective
-    dived = _dive(window, binary, relaxed, bound_eur)
+    dived = dive(window, binary, relaxed)
     if dived and dived.gap <= _DIVE_GAPS * gap:
         return dived
     # Search only where the LP is fractional or the dive departs from it, unless that fails.
@@ -48,10 +48,10 @@ def round_off(window: Window, binary: Mask, gap: float) -> Commitment | None:
     return None
 
 
-def _dive(window: Window, binary: Mask, values: Values, bound_eur: float) -> Commitment | None:
-    """Settle one fractional unit at a time, busiest first: run it wherever the LP has it above
-    some level, and keep the level that leaves the cheapest LP."""
-    cost_eur = bound_eur
+def dive(window: Window, binary: Mask, values: Values) -> Commitment | None:
+    """From the solved LP's `values`, settle one fractional unit at a time, busiest first: run it
+    wherever the LP has it above some level, and keep the level that leaves the cheapest LP."""
+    cost_eur = bound_eur = window.objective
     while (fractional := binary & (np.abs(values - values.round()) > _WHOLE)).any():
         runs = [binary & (window.unit == unit) for unit in np.unique(window.unit[fractional])]
         run = max(runs, key=lambda hours: values[hours].sum())
@@ -67,7 +67,8 @@ def _dive(window: Window, binary: Mask, values: Values, bound_eur: float) -> Com
             return None
         cost_eur, values = min(trials, key=lambda trial: trial[0])
         window.fix(run, values.round())
-    return Commitment(np.where(binary, values.round(), values), _gap(cost_eur, bound_eur))
+    values = np.where(binary, values.round(), values)
+    return Commitment(values, _gap(cost_eur, bound_eur), bound_eur)
 
 
 def branch(
