@@ -7,7 +7,17 @@ import sys
 
 from benchmarks.measure import show
 
-NAMES = ("against_pypsa", "market", "years", "auction", "strike", "inputs", "sweep", "render")
+NAMES = (
+    "against_pypsa",
+    "market",
+    "years",
+    "scarcity",
+    "auction",
+    "strike",
+    "inputs",
+    "sweep",
+    "render",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from models.assumptions import Assumptions
 from models.capacity.assumptions import CapacityAssumptions
+from models.grid.assumptions import GridAssumptions
 from models.inquiry.assumptions import InquiryAssumptions
 from models.market.assumptions import MarketAssumptions
 from models.scarcity.assumptions import ScarcityAssumptions
@@ -52,6 +53,7 @@ class Edition(BaseModel):
     market: MarketAssumptions = MarketAssumptions()
     scarcity: ScarcityAssumptions = ScarcityAssumptions()
     inquiry: InquiryAssumptions = InquiryAssumptions()
+    grid: GridAssumptions = GridAssumptions()
     strike: StrikeAssumptions = StrikeAssumptions()
     capacity: CapacityAssumptions = CapacityAssumptions()
     sweep: SweepAssumptions = SweepAssumptions()
