@@ -4,7 +4,7 @@ It is pandoc's, with unnumbered flat headings and these additions:
 
 - `<figure id="fig-x"><figcaption>…</figcaption>…</figure>`, and likewise for `tbl-x`;
 - `<span class="equation" id="eq-x">` around labelled display maths;
-- `<a class="xref" data-ref="fig-x">`, with `data-bare` if only the number is wanted;
+- `<a class="xref" data-ref="fig-x">`, with any `data-prefix` to stand before the number;
 - `<div class="callout callout-note"><p class="callout-title">…</p>…</div>`.
 """
 

@@ -1,6 +1,5 @@
 """The built-in engine: cells run in the workshop, and pandoc turns the result into HTML."""
 
-import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +9,6 @@ from pathlib import Path
 from bs4 import BeautifulSoup, NavigableString, Tag
 
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.paths import book_folder
 from scarcity_monitor.press import cells
 from scarcity_monitor.press.body import CALLOUTS, make_callout, make_float, parse
 from scarcity_monitor.press.book import Book
@@ -18,14 +16,13 @@ from scarcity_monitor.press.cells import Output, Step
 from scarcity_monitor.press.citations import cite_all
 from scarcity_monitor.press.manuscript import INLINE, Fenced, Manuscript, Prose
 from scarcity_monitor.press.pandoc import pandoc
-from scarcity_monitor.press.revision import is_litter, library_versions
+from scarcity_monitor.press.state import chapter_state
 from scarcity_monitor.press.subset import unsupported
 from scarcity_monitor.press.workshop import Workshop
 from scarcity_monitor.study.runner import Job
 from scarcity_monitor.study.session import Study
 
 _FILTER = Path(__file__).with_name("crossrefs.lua")
-_PACKAGES = (Path(__file__).parents[1], Path(__file__).parents[2] / "models")
 
 
 def bodies(
@@ -34,7 +31,7 @@ def bodies(
     """Each chapter's HTML. A chapter runs again only if its code or what it reads has changed."""
     if faults := [fault for manuscript in manuscripts for fault in unsupported(manuscript)]:
         raise InputError(*faults)
-    state = _state(study, book)
+    state = chapter_state(study, book)
     jobs = []
     for manuscript in manuscripts:
         file = manuscript.chapter.file
@@ -49,23 +46,6 @@ def bodies(
     cited = cite_all(book, texts)
     with ThreadPoolExecutor(study.runner.workers) as threads:
         return list(threads.map(lambda m, text: _convert(book, m, text, cited), manuscripts, texts))
-
-
-def _state(study: Study, book: Book) -> str:
-    """A hash of all that a cell may read: edition, dataset, code and the book's other files."""
-    files = [file for package in _PACKAGES for file in package.rglob("*.py")]
-    for folder in {book.folder, book_folder()}:
-        files += (folder / "data").rglob("*")
-    for folder in {(book.folder / chapter.file).parent for chapter in book.chapters}:
-        beside = folder.glob("*") if folder == book.folder else folder.rglob("*")
-        files += (file for file in beside if file.suffix not in (".qmd", ".bib", ".md", ".log"))
-    settings = (study.edition.model_dump_json(), study.dataset.checksums, library_versions())
-    digest = hashlib.sha256(repr(settings).encode())
-    for file in sorted(set(files)):
-        if file.is_file() and not is_litter(file):
-            with file.open("rb") as stream:
-                digest.update(bytes(file) + hashlib.file_digest(stream, "sha256").digest())
-    return digest.hexdigest()
 
 
 def _steps(manuscript: Manuscript) -> Iterator[Step]:

@@ -8,7 +8,10 @@ end
 local function link(citation)
   local label = citation.id:sub(1, 1):lower() .. citation.id:sub(2)
   local attributes = { ref = label }
-  if citation.mode == "SuppressAuthor" then attributes.bare = "" end
+  if citation.mode == "SuppressAuthor" then attributes["data-prefix"] = "" end
+  if #citation.prefix > 0 then
+    attributes["data-prefix"] = pandoc.utils.stringify(citation.prefix) .. "\u{a0}"
+  end
   return pandoc.Link({}, "#" .. label, "", pandoc.Attr("", { "xref" }, attributes))
 end
 
@@ -18,10 +21,6 @@ function Cite(cite)
   local inlines = pandoc.Inlines({})
   for position, citation in ipairs(labels) do
     if position > 1 then inlines:extend({ pandoc.Str(","), pandoc.Space() }) end
-    if #citation.prefix > 0 then
-      citation.mode = "SuppressAuthor"
-      inlines:extend(citation.prefix):insert(pandoc.Str("\u{a0}"))
-    end
     inlines:insert(link(citation))
     inlines:extend(citation.suffix)
   end

@@ -30,7 +30,7 @@ class Printed(NamedTuple):
     warnings: list[str]
 
 
-def write_pdf(report: Report, folder: Path, workshop: Workshop) -> dict[str, str] | None:
+def write_pdf(report: Report, folder: Path, workshop: Workshop) -> dict[str, str]:
     """The system libraries that shaped the PDF, or none if it could not be made."""
     report_progress("PDF")
     resources = static_files(report)
@@ -41,7 +41,7 @@ def write_pdf(report: Report, folder: Path, workshop: Workshop) -> dict[str, str
     printed = workshop.pool.submit(lay_out, html, resources).result()
     if printed is None:
         report_progress(_MISSING_LIBRARIES)
-        return None
+        return {}
     for warning in printed.warnings:
         report_progress(f"warning: {warning}")
     (folder / PDF).write_bytes(printed.content)

@@ -50,7 +50,8 @@ class References:
         for page in self._pages:
             for anchor in page.body.select("a.xref"):
                 target = self.find(page, str(anchor["data-ref"]))
-                anchor.string = target.number if anchor.has_attr("data-bare") else target.name
+                prefix = anchor.get("data-prefix")
+                anchor.string = target.name if prefix is None else f"{prefix}{target.number}"
                 anchor.attrs = {"class": "xref", "href": target.href}
                 if not target.href:
                     anchor.unwrap()

@@ -1,14 +1,19 @@
 """A render from end to end: manuscripts, an engine, the shared stage, then site and PDF."""
 
+import shutil
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 from string import ascii_uppercase
 from tempfile import TemporaryDirectory
 
+from bs4 import BeautifulSoup
+
+from scarcity_monitor.errors import InputError
 from scarcity_monitor.figures.payload import PRESS_VARIABLE
 from scarcity_monitor.paths import book_folder
-from scarcity_monitor.press import builtin
+from scarcity_monitor.press import builtin, quarto
 from scarcity_monitor.press.book import read_book
 from scarcity_monitor.press.manifest import write_manifest
 from scarcity_monitor.press.manuscript import Manuscript, read_manuscript
@@ -34,6 +39,8 @@ def render(
 
     With `chapters`, only those are rendered and only the models that they call are run.
     """
+    if engine not in ("auto", "quarto", "builtin"):
+        raise InputError(f"the engine must be auto, quarto or builtin, not {engine!r}")
     check_replaceable(out)
     source = read_book(book or book_folder())
     chosen = source.select(chapters) if chapters else source.chapters
@@ -45,25 +52,34 @@ def render(
     manuscripts = [m for m in everything if m.chapter in chosen or m.lists_references]
     # Chapters that run the models themselves must not do so twice over.
     workers = 1 if chapters else study.runner.workers
-    with TemporaryDirectory(prefix="scarcity-monitor-") as scratch:
-        environment = study.environment(Path(scratch)) | {PRESS_VARIABLE: "1"}
-        with open_workshop(study.runner.cache, workers, environment) as workshop:
-            prepare = not chapters and any(m.calls_models for m in manuscripts)
+    prepare = not chapters and any(manuscript.calls_models for manuscript in manuscripts)
+    with ExitStack() as stack:
+        scratch = Path(stack.enter_context(TemporaryDirectory(prefix="scarcity-monitor-")))
+        environment = study.environment(scratch) | {PRESS_VARIABLE: "1"}
+        workshop = stack.enter_context(open_workshop(study.runner.cache, workers, environment))
+        if engine == "quarto" or (engine == "auto" and shutil.which("quarto")):
+            tools = {"engine": f"quarto {quarto.version()}"}
+            bodies = quarto.bodies(study, source, manuscripts, environment, scratch, prepare)
+        else:
+            tools = {"engine": "builtin"}
             bodies = builtin.bodies(study, source, manuscripts, workshop, prepare)
-            pages = []
-            for manuscript, body in zip(manuscripts, bodies, strict=True):
-                if not manuscript.lists_references and (listing := body.select_one("#refs")):
-                    listing.decompose()
-                pages.append(Page(manuscript.chapter, numbers[manuscript.chapter], body))
-            report = compose(study, source, pages, workshop, partial=bool(chapters))
-            with replacing(out) as draft:
-                tools = write_pdf(report, draft, workshop) if pdf else None
-                write_site(report, draft, workshop, has_pdf=tools is not None)
-                figures = {key: number.record for key, number in report.headlines.items()}
-                tools = {"engine": "builtin", **(tools or {})}
-                write_manifest(
-                    study, draft, figures, book=source.folder, tools=tools, partial=bool(chapters)
-                )
+        pages = [_page(m, numbers[m.chapter], b) for m, b in zip(manuscripts, bodies, strict=True)]
+        report = compose(study, source, pages, workshop, partial=bool(chapters))
+        draft = stack.enter_context(replacing(out))
+        printed_with = write_pdf(report, draft, workshop) if pdf else {}
+        write_site(report, draft, workshop, has_pdf=bool(printed_with))
+        figures = {key: number.record for key, number in report.headlines.items()}
+        tools |= printed_with
+        write_manifest(
+            study, draft, figures, book=source.folder, tools=tools, partial=bool(chapters)
+        )
+
+
+def _page(manuscript: Manuscript, number: str, body: BeautifulSoup) -> Page:
+    # Pandoc ends every chapter with the list of sources.
+    if not manuscript.lists_references and (sources := body.select_one("#refs")):
+        sources.decompose()
+    return Page(manuscript.chapter, number, body)
 
 
 def _numbers(manuscripts: Sequence[Manuscript]) -> Iterator[str]:
