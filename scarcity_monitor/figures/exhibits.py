@@ -114,8 +114,9 @@ class Column:
         if isinstance(value, bool | np.bool_):
             return "yes" if value else "no"
         if isinstance(value, date):
-            clock = getattr(value, "tzinfo", None)
-            return str(say.hour(value) if clock else say.day(value))
+            day = say.day(value).replace(" ", "\xa0")
+            has_clock = getattr(value, "tzinfo", None)
+            return say.hour(value).replace(say.day(value), day) if has_clock else day
         if self.digits is None or isinstance(value, str):
             return str(value)
         return digits_of(value, self.digits)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from html import escape
+from itertools import chain
 from pathlib import Path
 
 from bs4 import BeautifulSoup, NavigableString, Tag
@@ -35,14 +36,13 @@ def bodies(
     jobs = []
     for manuscript in manuscripts:
         file = manuscript.chapter.file
-        arguments = (list(_steps(manuscript)), str((book.folder / file).parent), state)
-        jobs.append((file, Job(cells.run_chapter, arguments)))
+        if steps := list(_steps(manuscript)):
+            arguments = (steps, str((book.folder / file).parent), state)
+            jobs.append((file, Job(cells.run_chapter, arguments)))
     if prepare and not all(workshop.has(job) for _, job in jobs):
         study.prepare()
-    texts = [
-        "\n".join(_markdown(manuscript, iter(results)))
-        for manuscript, results in zip(manuscripts, workshop.run(jobs, "Chapters"), strict=True)
-    ]
+    results = chain.from_iterable(workshop.run(jobs, "Chapters"))
+    texts = ["\n".join(_markdown(manuscript, results)) for manuscript in manuscripts]
     cited = cite_all(book, texts)
     with ThreadPoolExecutor(study.runner.workers) as threads:
         return list(threads.map(lambda m, text: _convert(book, m, text, cited), manuscripts, texts))

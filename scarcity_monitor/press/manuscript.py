@@ -34,7 +34,9 @@ class Prose:
 
     @property
     def text(self) -> str:
-        return "\n".join(line.text for line in self.lines)
+        text = "\n".join(line.text for line in self.lines)
+        # Two inline expressions that touch would read as one with a double backtick.
+        return re.sub(r"(`\{python\}[^`]+`)(?=`\{python\})", r"\1[]{.nothing}", text)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
+from scarcity_monitor.errors import InputError
 from scarcity_monitor.press.report import Report
 from scarcity_monitor.press.templating import Templates, static_files
 from scarcity_monitor.press.workshop import Workshop
@@ -27,7 +28,6 @@ warning: the site is built without its PDF, because WeasyPrint cannot load Pango
 class Printed(NamedTuple):
     content: bytes
     tools: dict[str, str]  # what else shapes the bytes
-    warnings: list[str]
 
 
 def write_pdf(report: Report, folder: Path, workshop: Workshop) -> dict[str, str]:
@@ -42,8 +42,6 @@ def write_pdf(report: Report, folder: Path, workshop: Workshop) -> dict[str, str
     if printed is None:
         report_progress(_MISSING_LIBRARIES)
         return {}
-    for warning in printed.warnings:
-        report_progress(f"warning: {warning}")
     (folder / PDF).write_bytes(printed.content)
     return printed.tools
 
@@ -58,16 +56,22 @@ def lay_out(html: str, resources: dict[str, bytes]) -> Printed | None:
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
+    absent: list[str] = []
+
     class OwnFilesOnly(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
+            path = unquote(url.removeprefix(_BASE))
+            if path not in resources:
+                absent.append(f"templates: the PDF uses {path}, which is not in templates/assets")
             kind = mimetypes.guess_type(url)[0] or "application/octet-stream"
-            content = resources[unquote(url.removeprefix(_BASE))]
-            return URLFetcherResponse(url, content, {"Content-Type": kind})
+            return URLFetcherResponse(url, resources[path], {"Content-Type": kind})
 
     source = weasyprint.HTML(string=html, base_url=_BASE, url_fetcher=OwnFilesOnly())
     document = source.render(font_config=FontConfiguration(), pdf_variant="pdf/ua-1")
+    if absent:
+        raise InputError(*absent)
     tools = {
         "pango": str(pango.pango_version()),
         "harfbuzz-subset": "yes" if harfbuzz_subset else "no",
     }
-    return Printed(document.write_pdf(pdf_variant="pdf/ua-1"), tools, [])
+    return Printed(document.write_pdf(pdf_variant="pdf/ua-1"), tools)

@@ -26,6 +26,7 @@ from scarcity_monitor.study.runner import report_progress
 from scarcity_monitor.study.session import Study
 
 _KERNEL = "scarcity-monitor"
+_CHATTER = re.compile(r"\s+at |Stack trace|Starting .* kernel|Executing |Done|\s*Cell \d.*Done")
 # The chapter runs where it really lies, and inline values print as in the built-in engine.
 _FIRST_CELL = """
 ```{{python}}
@@ -148,7 +149,8 @@ def _kernel(scratch: Path) -> dict[str, str]:
 
 
 def _run_quarto(stage: Path, environment: Mapping[str, str]) -> None:
-    chapter, said = CONFIGURATION, []
+    chapter = CONFIGURATION
+    said: list[str] = []
     with subprocess.Popen(
         [_program(), "render"],
         cwd=stage,
@@ -164,7 +166,7 @@ def _run_quarto(stage: Path, environment: Mapping[str, str]) -> None:
             if started := re.search(r"\[ *\d+/\d+\] (.+\.qmd)", line):
                 chapter, said = started[1], []
                 report_progress(f"Quarto: {started[0]}")
-            elif line and not re.match(r"\s+at |Stack trace|\s*Cell \d+/\d+.*Done", line):
+            elif line and not _CHATTER.match(line):
                 said.append(line)
     if process.returncode:
         raise InputError(f"{chapter}: Quarto failed", *said[-30:])

@@ -37,6 +37,9 @@ def exhibit_faults(page: Page) -> Iterator[str]:
     for element in page.body.select(".exhibit-record"):
         if not element.find_parent("figure"):
             yield "an exhibit's cell needs a fig- or tbl- label and a caption"
+    for code in page.body.select(":not(pre) > code"):
+        if code.get_text().startswith("{python}"):
+            yield f"`{code.get_text()}` was not evaluated; is it in a caption, or a backtick amiss?"
     shown = ".cell-output-display :is(table, script, iframe, canvas), img, svg"
     if any(not element.find_parent("figure", id=True) for element in page.body.select(shown)):
         yield f"a picture, chart or data frame is shown bare: {_RULE}"

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from scarcity_monitor import __version__
 from scarcity_monitor.errors import InputError
@@ -19,6 +19,7 @@ _FONTS = {
     "font_source_sans_pro": ("SourceSansPro", ("Regular", "It", "Semibold")),
     "font_source_serif_pro": ("SourceSerifPro", ("Regular", "It", "Semibold")),
 }
+_UNIT = re.compile(r"\bEUR/[\w/]+")
 _TEXT_WIDTH_PT = 465
 _TABLE_SIZE_PT = 9
 
@@ -38,6 +39,7 @@ class Templates:
             "day": say.day,
             "sentence": _sentence,
             "anchored": _anchored,
+            "unbroken": _unbroken,
             "print_size": _print_size,
         }
         self._environment.globals |= {
@@ -81,6 +83,13 @@ def _folders(report: Report) -> list[Path]:
 
 def _sentence(text: str) -> str:
     return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+def _unbroken(text: str) -> Markup:
+    """Keeps a unit such as EUR/MWh on one line."""
+    pieces = re.split(r"(<[^>]*>)", escape(text))
+    pieces[::2] = [_UNIT.sub(r'<span class="unbroken">\g<0></span>', p) for p in pieces[::2]]
+    return Markup("".join(pieces))
 
 
 def _anchored(html: Markup, page: str) -> Markup:
