@@ -3,6 +3,8 @@
 import os
 import shutil
 import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urldefrag
 
@@ -12,7 +14,6 @@ from models.capacity.payback import payback
 from models.scarcity.demand_curve import Shortage, horizon_term
 from models.scarcity.shortage import published_statistics
 from models.strike.criteria import hours_reached
-from scarcity_monitor.press.preview import preview_server
 
 playwright = pytest.importorskip("playwright.sync_api")
 axe = pytest.importorskip("axe_playwright_python.sync_playwright")
@@ -32,7 +33,8 @@ def browser():
 
 
 def serving(folder):
-    with preview_server(folder.parent, port=0) as server:
+    handler = partial(SimpleHTTPRequestHandler, directory=folder.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/{folder.name}/"
         server.shutdown()
