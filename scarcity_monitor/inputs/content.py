@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import hashlib
 import io
 import json
 import lzma
@@ -73,6 +74,11 @@ def files_below(folder: Path) -> list[Path]:
     return sorted(path for path in found if not _hidden(path.relative_to(folder).as_posix()))
 
 
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
 def read_content(path: Path) -> Content:
     if path.is_dir():
         raise InputError(f"{path}: is a folder, where a file is needed")
@@ -80,6 +86,11 @@ def read_content(path: Path) -> Content:
     if len(found) != 1:
         raise InputError(f"{path}: the archive must hold exactly one file")
     return found[0]
+
+
+def is_document(file_name: str) -> bool:
+    """Whether a file that comes along with data is there for people to read."""
+    return file_name.lower().endswith((".md", ".pdf", ".doc", ".docx", "readme", "readme.txt"))
 
 
 def _hidden(name: str) -> bool:

@@ -1,6 +1,5 @@
 """A dataset: a folder of tables that describe one period of one market."""
 
-import hashlib
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -12,7 +11,7 @@ from models.clock import local_days
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs import plants
 from scarcity_monitor.inputs.assumptions import DataAssumptions
-from scarcity_monitor.inputs.content import files_below
+from scarcity_monitor.inputs.content import checksum, files_below
 from scarcity_monitor.inputs.description import Description, read_description
 from scarcity_monitor.inputs.faults import collecting
 from scarcity_monitor.inputs.series import read_imbalance, read_series, settled
@@ -81,13 +80,8 @@ def folder_checksums(folder: Path) -> dict[str, str]:
     """The SHA-256 of each file by relative path, but for reports rendered into the folder."""
     files = files_below(folder)
     reports = {path.parent for path in files if path.name == "manifest.json"} - {folder}
-    checksums = {}
-    for path in files:
-        if not reports or reports.isdisjoint(path.parents):
-            with path.open("rb") as stream:
-                digest = hashlib.file_digest(stream, "sha256")
-            checksums[path.relative_to(folder).as_posix()] = digest.hexdigest()
-    return checksums
+    inputs = (path for path in files if not reports or reports.isdisjoint(path.parents))
+    return {path.relative_to(folder).as_posix(): checksum(path) for path in inputs}
 
 
 def load_dataset(

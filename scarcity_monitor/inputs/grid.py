@@ -165,9 +165,7 @@ def _sheets(content: Content) -> list[Grid]:
                 sheet.reset_dimensions()  # some writers declare too small a range
                 several = len(book.worksheets) > 1
                 name = f"{content.name}, sheet {sheet.title!r}" if several else content.name
-                rows = (
-                    [_text(value) for value in row] for row in sheet.iter_rows(values_only=True)
-                )
+                rows = map(_row_texts, sheet.iter_rows(values_only=True))
                 grids.append(Grid(name, _gathered(name, enumerate(rows, start=1))[0]))
     except InputError:
         raise
@@ -175,6 +173,12 @@ def _sheets(content: Content) -> list[Grid]:
         reason = str(error).partition("\n")[0]
         raise InputError(f"{content.name}: the workbook is damaged ({reason})") from None
     return grids
+
+
+def _row_texts(values: tuple[Any, ...]) -> list[str]:
+    """Without the empty cells at its end, which formatting may stretch to the last column."""
+    width = max((at + 1 for at, value in enumerate(values) if value is not None), default=0)
+    return [_text(value) for value in values[: min(width, limits.MAX_COLUMNS + 1)]]
 
 
 def _text(value: Any) -> str:

@@ -30,7 +30,7 @@ def smoothed(shocks: np.ndarray, memory: float) -> np.ndarray:
 
 def winter(times: pd.DatetimeIndex) -> np.ndarray:
     """1 in mid-January, -1 in mid-July."""
-    return np.cos(2 * np.pi * (local(times).dayofyear.to_numpy() - 15) / 365)
+    return np.cos(2 * np.pi * (local(times).day_of_year.to_numpy() - 15) / 365)
 
 
 def stress(times: pd.DatetimeIndex) -> np.ndarray:
@@ -64,7 +64,7 @@ def _bump(hour: np.ndarray, centre: float, width: float) -> np.ndarray:
 
 def _load(times: pd.DatetimeIndex, rng: np.random.Generator) -> np.ndarray:
     hour, days, cold = local(times).hour.to_numpy(), local_days(times), winter(times)
-    rest = np.select([(days.dayofweek == 6) | days.isin(_HOLIDAYS), days.dayofweek == 5], [1, 0.75])
+    rest = np.select([(days.day_of_week == 6) | days.isin(_HOLIDAYS), days.day_of_week == 5], [1, 0.75])
     awake = 1 / (1 + np.exp(6.3 - hour)) / (1 + np.exp((hour - 21.5) / 1.6))
     shape = (
         (1750 - 1100 * rest) * awake
@@ -72,7 +72,7 @@ def _load(times: pd.DatetimeIndex, rng: np.random.Generator) -> np.ndarray:
         + (380 + 420 * cold) * _bump(hour, 18.2, 1.7)
         - 620 * _bump(hour, 3.5, 2.4)
     )
-    summer_break = 380 * _bump(days.dayofyear.to_numpy(), 205, 14)
+    summer_break = 380 * _bump(days.day_of_year.to_numpy(), 205, 14)
     noise = (210 + 70 * cold) * drift(rng, len(times), 0.992) + 55 * drift(rng, len(times), 0.6)
     calm = stress(times)
     level = 9100 + 850 * cold - 380 * rest - summer_break
@@ -85,7 +85,7 @@ def _wind(times: pd.DatetimeIndex, rng: np.random.Generator) -> np.ndarray:
 
 
 def _solar(times: pd.DatetimeIndex, rng: np.random.Generator) -> np.ndarray:
-    declination = np.radians(-23.4) * np.cos(2 * np.pi * (times.dayofyear.to_numpy() + 10) / 365)
+    declination = np.radians(-23.4) * np.cos(2 * np.pi * (times.day_of_year.to_numpy() + 10) / 365)
     angle = np.radians(15 * (times.hour.to_numpy() + 0.5 - 11.7))
     height = np.sin(_LATITUDE) * np.sin(declination)
     height = height + np.cos(_LATITUDE) * np.cos(declination) * np.cos(angle)

@@ -11,7 +11,7 @@ import pandas as pd
 from models.clock import TIME_ZONE
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs import plants
-from scarcity_monitor.inputs.content import Content, contents, decode, parse_json
+from scarcity_monitor.inputs.content import Content, contents, decode, is_document, parse_json
 from scarcity_monitor.inputs.exchange.tidy import tidy_orders
 from scarcity_monitor.inputs.exports import elia, entsoe_tables, exchanges, flow_based
 from scarcity_monitor.inputs.exports.entsoe_xml import entsoe_document
@@ -33,7 +33,7 @@ from scarcity_monitor.inputs.sheet import Sheet
 
 def read_file(path: Path, options: Options) -> Reading:
     """The file as one table. The members of an archive must be of one kind."""
-    first, *others = readings = readings_of(path, options)
+    first, *others = readings = list(readings_of(path, options))
     if not others:
         return first
     if any(other.kind != first.kind for other in others) or first.kind not in (
@@ -53,16 +53,18 @@ def read_file(path: Path, options: Options) -> Reading:
     return Reading(str(path), layouts, first.source, table, first.kind, notes)
 
 
-def readings_of(path: Path, options: Options) -> list[Reading]:
-    """Each table in the file, its sheets or its members. One `InputError` has every fault."""
-    readings: list[Reading] = []
+def readings_of(path: Path, options: Options) -> Iterator[Reading]:
+    """Each table in the file, its sheets or its members. All faults come after the last."""
+    found = False
     faults: list[str] = []
     for content in contents(path):
+        if content.name != str(path) and is_document(content.file_name):
+            continue
+        found = True
         with collecting(faults):
-            readings += [_renamed(reading, options) for reading in recognised(content, options)]
-    if faults or not readings:
-        raise InputError(*faults or [f"{path}: holds no files"])
-    return readings
+            yield from (_renamed(reading, options) for reading in recognised(content, options))
+    if faults or not found:
+        raise InputError(*faults or [f"{path}: holds no tables"])
 
 
 def recognised(content: Content, options: Options) -> Iterator[Reading]:

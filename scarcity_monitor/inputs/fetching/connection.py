@@ -2,9 +2,9 @@
 
 import logging
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import sleep
 from typing import Any
 
 import requests
@@ -43,7 +43,7 @@ class Connection(requests.Session):
                 wait_s = min(float(asked), _LONGEST_WAIT_S) if asked.isdecimal() else wait_s
             if attempt < ATTEMPTS:
                 print(f"{self.service}: {reason}; trying again in {wait_s:g} s", file=sys.stderr)
-                time.sleep(wait_s)
+                sleep(wait_s)
         raise InputError(
             f"{self.service}: no answer after {ATTEMPTS} attempts ({reason}); "
             "run the same command again to resume"

@@ -1,6 +1,5 @@
 """Reading every file, merging it with the dataset, and only then writing."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,8 +10,8 @@ from filelock import FileLock
 
 from models.clock import local_days
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.inputs.content import Content, files_below, read_content
-from scarcity_monitor.inputs.description import DESCRIPTION_FILE, Imported
+from scarcity_monitor.inputs.content import Content, checksum, files_below, is_document, read_content
+from scarcity_monitor.inputs.description import DESCRIPTION_FILE, Imported, read_description
 from scarcity_monitor.inputs.exports.elia import BALANCING_COLUMNS
 from scarcity_monitor.inputs.exports.reading import Options, Piece, Reading, joined
 from scarcity_monitor.inputs.exports.recognise import readings_of
@@ -24,7 +23,7 @@ from scarcity_monitor.inputs.resolution import averaged
 from scarcity_monitor.inputs.series import IMBALANCE, NET_IMPORT, in_series_order, is_series_column
 from scarcity_monitor.inputs.writing import csv_text
 
-SERIES, _PARTS = "series.csv", "parts"
+SERIES, _PARTS, _CURVES = "series.csv", "parts", "curves"
 STEP_MINUTES = {SERIES: 60, _PARTS: 60, "imbalance.csv": 15, "balancing.csv": 15}
 # Optional tables whose rows are not periods. They are known by name and copied as they are.
 _COPIED = ("balancing_bids.csv", "capacity_bids.csv")
@@ -71,7 +70,7 @@ def import_files(paths: Sequence[Path], out: Path, options: Options, choices: Ch
 def _files(paths: Sequence[Path], out: Path) -> Iterator[Path]:
     found: list[Path] = []
     for path in paths:
-        below = files_below(path) if path.is_dir() else [path]
+        below = [f for f in files_below(path) if not is_document(f.name)] if path.is_dir() else [path]
         # A dataset made among the downloads is not itself a download.
         inside = out.resolve().is_relative_to(path.resolve())
         found += [
@@ -105,21 +104,23 @@ class _Batch:
         self.copies: dict[str, bytes] = {}
 
     def add(self, path: Path) -> None:
+        into, layouts, sources = [], [], []
         if (name := path.name.lower().partition(".")[0] + ".csv") in _COPIED:
-            content = read_content(path)
-            self._copy(name, content, path)
-            into, layouts, sources = [name], ["copied as it is"], [""]
+            self._copy(name, read_content(path).data, path)
+            into, layouts = [name], ["copied as it is"]
         else:
-            readings = readings_of(path, self.options)
-            into = [file for reading in readings for file in self._take(reading, path)]
-            layouts, sources = [r.layout for r in readings], [r.source for r in readings]
-        with path.open("rb") as stream:
-            digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            for reading in readings_of(path, self.options):
+                into += self._take(reading, path)
+                layouts.append(reading.layout)
+                sources.append(reading.source)
+        if _CURVES in into:
+            self._copy(f"{_CURVES}/{path.name}", path.read_bytes(), path)
+        stated = self.choices.source or read_description(path.parent).credit(path.name)
         entry = Imported(
             file=path.name,
-            sha256=digest,
+            sha256=checksum(path),
             layout=", ".join(dict.fromkeys(layouts)),
-            source="; ".join(dict.fromkeys(filter(None, sources))) or self.choices.source,
+            source="; ".join(dict.fromkeys(filter(None, sources))) or stated,
             into=tuple(dict.fromkeys(into)),
         )
         self.outcome.files.append(entry)
@@ -133,12 +134,10 @@ class _Batch:
             self.keyed[f"{reading.kind}.csv"].append(reading)
             return [f"{reading.kind}.csv"]
         if reading.kind == "curves":
-            if f"curves/{path.name}" not in self.copies or reading.name == str(path):
-                self._copy(f"curves/{path.name}", Content(str(path), path.read_bytes()), path)
-            return ["curves"]
+            return [_CURVES]
         if reading.kind == "order book" and "time" in reading.table and len(reading.table):
             day = local_days(pd.DatetimeIndex(reading.table["time"]))[0]
-            self._copy(f"order_books/{day:%Y-%m-%d}.json", read_content(path), path)
+            self._copy(f"order_books/{day:%Y-%m-%d}.json", read_content(path).data, path)
             return ["order_books"]
         self.outcome.remarks.append(f"{reading.name}: not used; no chapter reads {reading.layout}")
         return []
@@ -148,10 +147,11 @@ class _Batch:
         file_name = Content(reading.name, b"").file_name
         for column, values in reading.table.items():
             home = _home_of(column, file_name)
-            if home is None or values.isna().all():
-                unused += [column + " (no values)" * bool(home)] * bool(
-                    home or values.notna().any()
-                )
+            if values.isna().all():
+                unused += [f"{column} (no values)"] if home else []
+                continue
+            if home is None:
+                unused.append(column)
                 continue
             if minutes := STEP_MINUTES.get(home):
                 values = averaged(values.to_frame(), minutes)[column].round(6)
@@ -166,8 +166,8 @@ class _Batch:
             self.outcome.remarks.append(f"{reading.name}: not used: {', '.join(unused)}{hint}")
         return into
 
-    def _copy(self, file: str, content: Content, path: Path) -> None:
-        if self.copies.setdefault(file, content.data) != content.data:
+    def _copy(self, file: str, data: bytes, path: Path) -> None:
+        if self.copies.setdefault(file, data) != data:
             raise InputError(f"{path}: an earlier file of this import also gives {file}")
 
     def add_sums(self) -> None:

@@ -80,7 +80,7 @@ def merged_rows(folder: Path, readings: Sequence[Reading], replace: bool) -> pd.
             raise _would_lose(path, "has columns of its own")
         for reading in [] if replace else readings:
             _refuse_conflicts(old, str(path), reading)
-        table = _overlaid(old, table)
+        table = _overlaid(old, table) if len(old) else table
     return table if kind == "units" else table.sort_index()
 
 
