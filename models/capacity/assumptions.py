@@ -57,6 +57,14 @@ class CapacityAssumptions(Assumptions):
     knee_share: float = assume(
         0.9, "share", "Part of the target for which sloped demand pays the cap", ge=0, le=1
     )
+    scenario_probability: float = assume(
+        0.2,
+        "share",
+        "Chance that bidders give to a year like one of the market scenarios, shared equally "
+        "among them; the year as simulated has the rest",
+        ge=0,
+        le=1,
+    )
     thermal_derating: Share = assume(
         0.92, "share", "Part of a thermal plant's capacity that counts as firm"
     )

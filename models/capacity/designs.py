@@ -47,7 +47,7 @@ class Comparison:
 
 
 def settle(outlook: Outlook, terms: Terms, *, adder: bool, options: bool) -> Design:
-    """Bids rest on the mean of the scenarios; each scenario then settles the same contracts.
+    """Bids rest on what the fleet expects; each scenario then settles the same contracts.
 
     Where the adder reaches the day-ahead price, its part above the strike is paid back like any
     other price, so no plant keeps both the adder and the option's pay for the same hour.
@@ -84,7 +84,7 @@ def compare(outlook: Outlook, terms: Terms) -> Comparison:
     }
     fleet, focus = outlook.fleet, focus_technology(outlook.fleet)
     missing = pd.DataFrame({name: _missing(fleet, design) for name, design in designs.items()})
-    summary = {name: summarise(outlook, design) for name, design in designs.items()}
+    summary = {name: summarise(outlook, terms, design) for name, design in designs.items()}
     return Comparison(
         terms,
         hours=len(next(iter(outlook.scenarios.values())).hourly),
@@ -99,20 +99,23 @@ def compare(outlook: Outlook, terms: Terms) -> Comparison:
     )
 
 
-def summarise(outlook: Outlook, design: Design) -> dict[str, float]:
-    """A design in the year as simulated, but for the `expected_` cost and the income's spread."""
+def summarise(outlook: Outlook, terms: Terms, design: Design) -> dict[str, float]:
+    """A design in the year as simulated, but for the `expected_` figures and the spread."""
     fleet, auction = outlook.fleet, design.auction
     missing_eur = _missing(fleet, design) * fleet.capacity_mw
+    chances = outlook.probabilities(terms.rules)
+    expected_gap = fleet.capital_eur_per_mw_year - design.income_eur_per_mw @ chances
     bill = design.consumers_eur
     extra = bill.adder + bill.capacity_pay - bill.payback
     year = next(iter(outlook.scenarios.values()))
     income = by_technology(fleet, design.income_eur_per_mw).loc[focus_technology(fleet)]
     figures = {
         "missing_money_eur": missing_eur.sum(),
+        "expected_missing_money_eur": (expected_gap.clip(lower=0) * fleet.capacity_mw).sum(),
         **{f"{part}_eur": eur for part, eur in bill.iloc[0].items()},
         "extra_cost_eur": extra.iloc[0],
         "extra_cost_eur_per_mwh": extra.iloc[0] * year.years / year.hourly.served_mw.sum(),
-        "expected_extra_cost_eur": extra.mean(),
+        "expected_extra_cost_eur": extra @ chances,
         "consumer_cost_eur": bill.energy.iloc[0] + extra.iloc[0],
         "income_spread_eur_per_mw_year": income.max() - income.min(),
     }
@@ -130,7 +133,7 @@ def summarise(outlook: Outlook, design: Design) -> dict[str, float]:
 def options_under(outlook: Outlook, variants: dict[str, Terms]) -> pd.DataFrame:
     """The summary of reliability options alone, under each set of terms."""
     rows = {
-        name: summarise(outlook, settle(outlook, terms, adder=False, options=True))
+        name: summarise(outlook, terms, settle(outlook, terms, adder=False, options=True))
         for name, terms in variants.items()
     }
     return pd.DataFrame(rows).T.rename_axis("variant")

@@ -129,7 +129,7 @@ def calibrate(
         earlier_winters={name: winter for name, winter in found.items() if name not in used},
         interval=bootstrap([by_winter[name] for name in used], curve, percents, rules),
         audit=audit,
-        choices=pd.DataFrame(collection.choices or {"decided_by": []}),
+        choices=pd.DataFrame(collection.choices, columns=elastic.CHOICE_COLUMNS),
         warnings=coverage_warnings(collection, used),
     )
 

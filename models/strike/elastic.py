@@ -19,6 +19,10 @@ NOT_POSITIVE = "price of zero or less"
 AT_CAP = "price at or above the cap"
 EXCLUSIVE = "other block of an exclusive group"
 KEPT = "kept"
+CHOICE_COLUMNS = (
+    *("day", "exchange", "group", "candidates", "block_id"),
+    *("price_eur_per_mwh", "daily_mwh", "peak_mwh", "decided_by"),
+)
 
 _TICK_EUR_PER_MWH = 0.01
 

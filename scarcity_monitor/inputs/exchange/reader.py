@@ -66,7 +66,7 @@ def _parsed_ahead(
 
 
 def read_published(content: Content) -> Sequence[CurvePoints | Blocks] | None:
-    """A file in a layout of EPEX or Nord Pool, or None if it has another."""
+    """A file in a layout of EPEX or Nord Pool or a block table, or None if it has another."""
     if epex_curves.is_untouched(content):
         return epex_curves.read_epex_curves(content)
     if block_records.is_untouched(content):
@@ -81,7 +81,7 @@ def read_published(content: Content) -> Sequence[CurvePoints | Blocks] | None:
         return epex_blocks.read_epex_blocks(content)
     if "buy_curve" in words:
         return nord_pool.read_mcp_report(read_grids(content)[0])
-    return None
+    return read_block_table(content) if "block_id" in words else None
 
 
 def _orders(content: Content, zone: str) -> Sequence[Curves | Blocks]:
@@ -90,8 +90,6 @@ def _orders(content: Content, zone: str) -> Sequence[Curves | Blocks]:
     start = _beginning(content)
     if start.startswith("{"):
         return split_book(content.name, read_order_book(content), zone)
-    if "block_id" in key_of(start):
-        return read_block_table(content)
     if not start or (start.startswith("#") and start.count("\n") < 5 and len(start) < 600):
         line = start.count("\n") + 1
         raise InputError(f"{content.name}, line {line}: the file is empty or truncated")

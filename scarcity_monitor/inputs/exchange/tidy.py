@@ -10,7 +10,7 @@ from scarcity_monitor.inputs.exchange.reader import read_published
 
 
 def tidy_orders(content: Content) -> pd.DataFrame | None:
-    """Curve points, or blocks in the plain table's layout. None if no exchange wrote the file."""
+    """Curve points, or blocks in the plain table's layout. None for any other file."""
     parts = read_published(content)
     if parts is None:
         return None

@@ -99,6 +99,9 @@ def variants(study: Study) -> pd.DataFrame:
             indexation_base_eur_per_mwh="none" if indexed else mean_price
         ),
     }
+    if (count := len(outlook(study).scenarios)) > 1:
+        listed["Bidders ignore the scenarios"] = changed(scenario_probability=0.0)
+        listed["All years equally likely"] = changed(scenario_probability=1 - 1 / count)
     return _run(study, designs.options_under, listed)
 
 
