@@ -41,7 +41,7 @@ def activate(
     keys = [
         bids["time"],
         bids["direction"],
-        bids["class"].map(CLASSES.index) * by_class,
+        bids["class"].map(CLASSES.index).astype(int) * by_class,
         sign * bids["price_eur_per_mwh"],
     ]
     steps = bids["volume_mw"].groupby(keys)

@@ -110,6 +110,11 @@ def test_a_book_of_another_day_or_zone_is_refused(tmp_path, change, message):
         spike_books.prepare(study)
 
 
+def test_bids_of_other_days_fill_nothing():
+    calm = load_study(Edition(start=date(2025, 2, 3), end=date(2025, 2, 4)), workers=1)
+    assert "within the period" in calm.missing("balancing_bids")[0]
+
+
 def test_a_file_outside_the_period_fills_nothing(tmp_path):
     study = prices_only(tmp_path / "data", [])
     (study.dataset.folder / "reserves.csv").write_text(
