@@ -14,8 +14,8 @@ from models.scarcity.real_time import Balancing, balance
 from models.scarcity.reserves import outside_market_mw, upward_mw
 from models.scarcity.shortage import (
     QUARTER_HOUR,
+    assumed_statistics,
     cell_numbers,
-    fit_shortage,
     shortage_scores,
     successive_correlation,
 )
@@ -68,8 +68,7 @@ def compute_adders(
         price = balancing.price_eur_per_mwh
     per_hour = len(shortage_mw) // len(hours)
 
-    fit_on = imbalance_mw if assumptions.shortage_statistics == "fitted" else None
-    statistics = fit_shortage(fit_on)
+    statistics = assumed_statistics(imbalance_mw, assumptions)
     cells = statistics.iloc[cell_numbers(shortage_mw.index)]
     slow = Shortage(
         cells["mean_mw"].to_numpy(),

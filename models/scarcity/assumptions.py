@@ -26,6 +26,9 @@ class ScarcityAssumptions(Assumptions):
         "Mean and deviation of the shortage: fitted to the dataset's imbalance where it has "
         "enough, or always the published table",
     )
+    deviation_scale: float = assume(
+        1.0, "", "Factor on every deviation of the shortage, fitted or published", gt=0
+    )
     shortage_distribution: Literal["normal", "empirical"] = assume(
         "normal",
         "",

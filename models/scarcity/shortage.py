@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from models.clock import local
+from models.scarcity.assumptions import ScarcityAssumptions
 
 SEASONS = ("winter", "spring", "summer", "autumn")
 BLOCKS = ("23-2", "3-6", "7-10", "11-14", "15-18", "19-22")  # hour 1 starts at midnight
@@ -18,6 +19,8 @@ QUARTER_HOUR = pd.Timedelta(minutes=15)
 FEWEST_OBSERVATIONS = 7 * 16
 # Successive quarter-hours of Elia's 2013 imbalance, for a dataset with none of its own.
 CORRELATION_2013 = 0.71
+# Its deviations as a multiple of the published ones, on average.
+DEVIATION_SCALE_2013 = 1.6
 
 # Papavasiliou (2017), "LOLP Computation", in the order of BLOCKS. Its heading says EUR/MWh,
 # but the values are MW. They were fitted on activated reserve, not on the imbalance itself.
@@ -69,6 +72,14 @@ def fit_shortage(imbalance_mw: pd.Series | None) -> pd.DataFrame:
         deviation_mw=sample["std"].where(fitted, table["deviation_mw"]),
         fitted=fitted,
     )
+
+
+def assumed_statistics(
+    imbalance_mw: pd.Series | None, assumptions: ScarcityAssumptions
+) -> pd.DataFrame:
+    """The table from which the adders are computed."""
+    table = fit_shortage(imbalance_mw if assumptions.shortage_statistics == "fitted" else None)
+    return table.assign(deviation_mw=table["deviation_mw"] * assumptions.deviation_scale)
 
 
 def successive_correlation(imbalance_mw: pd.Series | None) -> float:

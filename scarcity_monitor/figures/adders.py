@@ -1,5 +1,6 @@
 """Exhibits of the simulated reserve and of the adders that it gives."""
 
+import altair as alt
 import pandas as pd
 
 from models.clock import local, local_days
@@ -18,6 +19,21 @@ _SOURCES = {
     "outside_market": "Strategic reserve and demand response",
 }
 _TIGHT_SHARE = 0.1
+
+
+def is_material(eur_per_mwh: float) -> bool:
+    """Whether an adder shows at all when rounded to the cent."""
+    return eur_per_mwh >= 0.005
+
+
+def adder_bill(eur: float) -> say.Words:
+    """A yearly cost, without lending three figures to the far tail of a distribution."""
+    return say.text(f"under {say.euros(1e5)}") if 0 < eur < 1e5 else say.euros(eur)
+
+
+def adder_scale(highest_eur_per_mwh: float) -> alt.Scale:
+    """An axis that does not magnify a negligible adder."""
+    return alt.Scale(domain=[0, 0.05]) if highest_eur_per_mwh < 0.05 else alt.Scale()
 
 
 def adder_price(eur_per_mwh: float) -> say.Words:
@@ -99,10 +115,14 @@ def adders_over_time(study: Study, adders: Adders) -> Figure:
     when = (
         f"in {say.month(total.idxmax())}" if period == "month" else f"on {say.day(total.idxmax())}"
     )
+    title = "Mean adder (EUR/MWh)"
+    bars = period_bars(data, period, "adder_eur_per_mwh", title, "term")
     return Figure(
-        period_bars(data, period, "adder_eur_per_mwh", "Mean adder (EUR/MWh)", "term"),
+        bars.encode(y=alt.Y("adder_eur_per_mwh:Q", title=title, scale=adder_scale(total.max()))),
         data,
-        headline=f"The mean adder is highest {when}, at {adder_price(total.max())}",
+        headline=f"The mean adder is highest {when}, at {adder_price(total.max())}"
+        if is_material(total.max())
+        else f"The mean adder is negligible in every {period}",
         alt=f"Stacked bars of the two terms of the mean adder in each {period}; their sum runs "
         f"from {adder_price(total.min())} to {adder_price(total.max())}.",
         source=SOURCE,
@@ -123,7 +143,9 @@ def scarcest_day(study: Study, adders: Adders) -> Figure:
         charts.lines(data, "time", "price_eur_per_mwh", y_title=title, by="price", step=True),
         data,
         headline=f"On {say.day(day)} the adder averaged {adder_price(adder.mean())} and "
-        f"peaked at {adder_price(adder.max())}",
+        f"peaked at {adder_price(adder.max())}"
+        if is_material(adder.mean())
+        else f"Even on {say.day(day)}, its highest day, the adder is negligible",
         alt="Step lines of the price through the day with the highest mean adder, with and "
         "without the adder.",
         source=SOURCE,

@@ -19,10 +19,10 @@ _ENOUGH_EVENTS = 10  # for a frequency to be worth quoting
 
 def cell_name(cell: tuple[str, str]) -> str:
     season, block = cell
-    return f"{season}, {_clock(block)}"
+    return f"{season}, {block_clock(block)}"
 
 
-def _clock(block: str) -> str:
+def block_clock(block: str) -> str:
     first, last = map(int, block.split("-"))
     return f"{first - 1:02}:00–{last:02}:00"
 
@@ -86,7 +86,7 @@ def demand_curves(study: Study, statistics: pd.DataFrame) -> Figure:
 def lolp_table(study: Study, statistics: pd.DataFrame) -> Table:
     shortage = Shortage(statistics["mean_mw"].to_numpy(), statistics["deviation_mw"].to_numpy())
     data = statistics.join(published_statistics().add_prefix("published_")).reset_index()
-    data["season"], data["hours"] = data["season"].str.capitalize(), data["block"].map(_clock)
+    data["season"], data["hours"] = data["season"].str.capitalize(), data["block"].map(block_clock)
     data["lolp_percent"] = 100 * shortage.lolp(EXAMPLE_MARGIN_MW)
     reserve_mw = study.edition.scarcity.minimum_reserve_mw + EXAMPLE_MARGIN_MW
     columns = [
@@ -104,13 +104,14 @@ def lolp_table(study: Study, statistics: pd.DataFrame) -> Table:
         ]
     if fitted.any() and not fitted.all():
         columns.append(Column("fitted", "Fitted"))
-    deviation = statistics["deviation_mw"]
+    deviation, scale = statistics["deviation_mw"], study.edition.scarcity.deviation_scale
     return Table(
         data,
         columns,
         headline=f"The deviation of the shortage ranges from {say.mw(deviation.min())} to "
         f"{say.mw(deviation.max())}",
-        note="A positive mean is a shortage on average. Winter is December to February.",
+        note="A positive mean is a shortage on average. Winter is December to February."
+        + f" This edition multiplies the deviations by {scale:g}." * (scale != 1),
         **_credit(study, statistics),
     )
 

@@ -16,7 +16,7 @@ _MOST_DAYS = 750  # that a chart shows singly
 def daily_prices(study: Study, price: pd.Series) -> Figure:
     days = local_days(price.index)
     span = "day" if days.nunique() <= _MOST_DAYS else "week"
-    starts = days if span == "day" else days - pd.to_timedelta(days.dayofweek, unit="D")
+    starts = days if span == "day" else days - pd.to_timedelta(days.day_of_week, unit="D")
     data = price.groupby(starts.rename(span)).agg(["mean", "min", "max"])
     data = data.add_suffix("_eur_per_mwh").reset_index()
     band = (
@@ -124,9 +124,9 @@ def missing_money_table(study: Study, money: pd.DataFrame) -> Table:
             Column("investment_eur_per_mwh", "Investment cost", "EUR/MWh", 1),
             Column("profit_eur_per_mwh", "Left over", "EUR/MWh", 1),
         ],
-        headline=f"Energy prices did not repay investment in {say.listing(short)}"
+        headline=f"Energy prices fell short of the investment cost for {say.listing(short)}"
         if len(short)
-        else "Energy prices repaid investment in every technology",
+        else "Energy prices covered the investment cost of every technology",
         note="The last three columns are per MW of capacity and hour of the period. "
         "A negative amount left over is missing money.",
         source="series.csv; costs as listed among the assumptions",

@@ -4,7 +4,7 @@ import altair as alt
 import pandas as pd
 
 from scarcity_monitor.figures import charts, say, theme
-from scarcity_monitor.figures.adders import SOURCE, adder_price
+from scarcity_monitor.figures.adders import SOURCE, adder_price, is_material
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
 from scarcity_monitor.study.session import Study
 
@@ -67,7 +67,9 @@ def adder_range(study: Study, results: pd.DataFrame) -> Figure:
 def rules_table(study: Study, results: pd.DataFrame) -> Table:
     data = _with_base(results)
     data["cost_million_eur_per_year"] = data["consumer_cost_eur_per_year"] / 1e6
-    low, high = data["consumer_cost_eur_per_year"].agg(["min", "max"])
+    low, high = (
+        say.number(cost, 1) for cost in data["cost_million_eur_per_year"].agg(["min", "max"])
+    )
     return Table(
         data,
         [
@@ -78,8 +80,9 @@ def rules_table(study: Study, results: pd.DataFrame) -> Table:
             _PROFIT_COLUMN,
             Column("viable_with_adder", "Viable CCGTs", "", 0),
         ],
-        headline=f"The yearly cost to consumers runs from EUR\xa0{say.number(low / 1e6)} to "
-        f"{say.number(high / 1e6)}\xa0million",
+        headline=f"The yearly cost to consumers runs from EUR\xa0{low} to {high}\xa0million"
+        if data["cost_million_eur_per_year"].notna().any()
+        else "Without an imbalance series, the cost of these scenarios is not computable",
         note="Loss of load is over the period. Profit is that of the fleet, per MW of capacity "
         "and hour. A dash marks what cannot be computed from this dataset.",
         source=SOURCE,
@@ -98,8 +101,8 @@ def market_table(study: Study, results: pd.DataFrame) -> Table:
         results["profit_with_adder_eur_per_mwh"] - results["base_profit_with_adder_eur_per_mwh"]
     )
     several = periods.ngroups > 1
-    largest = (results[ADDER] - results[f"base_{ADDER}"]).abs().idxmax()
-    row = results.loc[largest]
+    shift = (results[ADDER] - results[f"base_{ADDER}"]).abs()
+    row = results.iloc[shift.argmax()]
     return Table(
         data.reset_index(drop=True),
         [
@@ -111,8 +114,10 @@ def market_table(study: Study, results: pd.DataFrame) -> Table:
             Column("profit_eur_per_mwh", "CCGT profit, no adder", "EUR/MWh", 2),
             *[_PROFIT_COLUMN] * bool(change.notna().any()),
         ],
-        headline=f"“{largest}” moves the adder most, from {adder_price(row[f'base_{ADDER}'])} "
-        f"to {adder_price(row[ADDER])}",
+        headline=f"“{row.name}” moves the adder most, from {adder_price(row[f'base_{ADDER}'])} "
+        f"to {adder_price(row[ADDER])}"
+        if is_material(shift.max())
+        else "No scenario moves the adder noticeably",
         note=("" if several else f"All rows cover {period_name(row['month'])}. ")
         + "Profit is that of the CCGTs that remain, per MW of capacity and hour.",
         source=SOURCE,

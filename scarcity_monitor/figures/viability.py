@@ -5,7 +5,13 @@ import pandas as pd
 
 from models.scarcity.profits import ConsumerCost
 from scarcity_monitor.figures import charts, say, theme
-from scarcity_monitor.figures.adders import SOURCE, adder_price
+from scarcity_monitor.figures.adders import (
+    SOURCE,
+    adder_bill,
+    adder_price,
+    adder_scale,
+    is_material,
+)
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
 from scarcity_monitor.study.session import Study
 
@@ -28,12 +34,14 @@ def profit_points(data: pd.DataFrame, row: str, hurdle: float) -> alt.LayerChart
     rows = data[row].drop_duplicates().tolist()
     points = (
         alt.Chart(data)
-        .mark_point(size=70, opacity=0.85)
+        .mark_point(opacity=0.85)
         .encode(
             x=alt.X("profit_eur_per_mwh:Q", title=PROFIT, axis=alt.Axis(grid=True)),
             y=alt.Y(f"{row}:N", title=None, sort=rows, axis=alt.Axis(grid=False)),
             color=charts.colour(data, "case"),
             shape=alt.Shape("case:N", title=None, scale=alt.Scale(domain=[WITHOUT, WITH])),
+            # Where the adder brings nothing, the smaller mark lies within the larger.
+            size=alt.when(alt.datum.case == WITH).then(alt.value(45)).otherwise(alt.value(130)),
             tooltip=charts.tooltips(
                 data, {"unit": None, "case": None, "profit_eur_per_mwh": PROFIT}
             ),
@@ -130,12 +138,13 @@ def benefit_figure(study: Study, profits: pd.DataFrame, mean_adder: float) -> Fi
     data = profits.assign(utilisation_percent=100 * profits["utilisation"])
     data = data[["utilisation_percent", benefit]].dropna().reset_index()
     titles = {"utilisation_percent": "Utilisation (%)", benefit: "Adder benefit (EUR/MWh produced)"}
+    highest = max([mean_adder, *data[benefit]])
     points = (
         alt.Chart(data)
         .mark_point(size=70, color=theme.ORANGE, opacity=0.9)
         .encode(
             x=alt.X("utilisation_percent:Q", title=titles["utilisation_percent"]),
-            y=alt.Y(f"{benefit}:Q", title=titles[benefit]),
+            y=alt.Y(f"{benefit}:Q", title=titles[benefit], scale=adder_scale(highest)),
             tooltip=charts.tooltips(data, {"unit": None, **titles}),
         )
     )
@@ -144,7 +153,9 @@ def benefit_figure(study: Study, profits: pd.DataFrame, mean_adder: float) -> Fi
         points + charts.rule(y=mean_adder),
         data,
         headline="The benefit per MWh exceeds the mean adder at "
-        f"{how_many(above, len(profits))} CCGTs",
+        f"{how_many(above, len(profits))} CCGTs"
+        if is_material(highest)
+        else "No CCGT gains noticeably from the adder",
         alt="A point for each CCGT that produces: its utilisation against the adder that it "
         "earns per MWh, with a line at the mean adder.",
         note=f"Each point is a unit. The dashed line is the mean adder, {adder_price(mean_adder)}.",
@@ -174,7 +185,7 @@ def consumer_table(study: Study, cost: ConsumerCost) -> Table:
             Column("cost_eur_per_mwh", "Per MWh consumed", "EUR/MWh", 2),
         ],
         headline="Paid on all consumption, the adder costs "
-        f"{say.euros(cost.full_eur_per_year)} a year",
+        f"{adder_bill(cost.full_eur_per_year)} a year",
         note="The period is scaled to a year."
         + " A dash marks a case that needs an imbalance series." * bool(yearly_eur.isna().any()),
         source=SOURCE,

@@ -1,12 +1,13 @@
 """The scenarios of an edition that declares none.
 
-Each moves one assumption away from the edition's own value. Only four need a new commitment.
+Each departs from the edition's own assumptions in one respect. Only four need a new commitment.
 """
 
 from typing import Any
 
 from models.clock import local_months
 from models.market.simulation import Simulation
+from models.scarcity.shortage import DEVIATION_SCALE_2013
 from scarcity_monitor.edition import Scenario
 from scarcity_monitor.inputs.scarcity_studies import scarcity_studies
 from scarcity_monitor.study.session import Study
@@ -21,12 +22,20 @@ Option = tuple[str, str, Any]  # name, key, value
 def standard_scenarios(study: Study, simulation: Simulation, month: str) -> tuple[Scenario, ...]:
     """`month` is the one that scenarios of the market will cover."""
     tables = {"scarcity": _pricing(study), "market": _market(study, simulation, month)}
-    return tuple(
+    scenarios = [
         Scenario(name=name, changes={f"{table}.{key}": value})
         for table, options in tables.items()
         for name, key, value in options
         if value != getattr(getattr(study.edition, table), key)
-    )
+    ]
+    if study.missing("imbalance_fit") and study.missing("real_time"):
+        # The nearest that a dataset without an imbalance series can come to one with it.
+        wider = {
+            "scarcity.expect_imbalance": True,
+            "scarcity.deviation_scale": DEVIATION_SCALE_2013,
+        }
+        scenarios.append(Scenario(name="Imbalances as wide as in 2013", changes=wider))
+    return tuple(scenarios)
 
 
 def _pricing(study: Study) -> list[Option]:
@@ -37,7 +46,7 @@ def _pricing(study: Study) -> list[Option]:
         ("Half of pumped storage counted", "storage_share", 0.5),
         ("All pumped storage counted", "storage_share", 1.0),
         ("Storage not limited by its water", "storage_sustain_h", 0.0),
-        ("Only contracted quick-start counted", "count_quick_start", False),
+        ("Contracted quick-start only", "count_quick_start", False),
         ("All quick-start plant counted", "count_quick_start", True),
         ("Spare imports counted", "count_imports", True),
         ("Spare imports not counted", "count_imports", False),
@@ -64,7 +73,7 @@ def _pricing(study: Study) -> list[Option]:
         ]
     else:
         options += [
-            ("Averaged over possible imbalances", "expect_imbalance", True),
+            ("Possible imbalances deducted", "expect_imbalance", True),
             ("Scheduled reserve only", "expect_imbalance", False),
         ]
     return [

@@ -1,9 +1,12 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 from scipy.stats import norm
 
 from models.errors import ModelError
 from models.scarcity.adders import compute_adders
+from models.scarcity.anatomy import anatomy
 from models.scarcity.assumptions import ScarcityAssumptions
 
 # 150 MW within 7.5 minutes and 300 MW within 15.
@@ -19,6 +22,20 @@ def adder(system, imbalance=None, **changes):
 def test_a_schedule_gives_the_worked_adder(simulation, correlation, fast):
     found = adder(simulation(WORKED), increment_correlation=correlation)
     assert found == pytest.approx([fast + 57.471], abs=1e-3)
+
+
+def test_doubling_the_deviation_halves_the_score(simulation):
+    found = adder(simulation(WORKED), deviation_scale=2)
+    assert found == pytest.approx([2950 * norm.sf(326.39 / 370.3)])
+
+
+def test_the_anatomy_places_the_adder(simulation):
+    # Reserve is nil at 23:00, so the whole adder falls in that hour; 1,000 MW remain at 21:00.
+    units = {"gas": {"capacity": 1300.0, "output": [300.0, 300.0, 1300.0]}}
+    units["cold"] = {"on": False, "output": 0.0, "available": [400.0, 400.0, 250.0]}
+    system = simulation(units, hours=3, start="2013-01-15 20:00Z")
+    found = anatomy(system, compute_adders(system, None, ScarcityAssumptions()))
+    assert astuple(found) == pytest.approx((1, 0.5, 1, 250, 31.18 / 96.42))
 
 
 def test_the_reserve_left_after_the_imbalance_is_priced(simulation, imbalance):

@@ -6,7 +6,13 @@ from pydantic import ValidationError
 from models.scarcity.adders import compute_adders
 from models.scarcity.assumptions import ScarcityAssumptions
 from models.scarcity.missing_money import missing_money
-from models.scarcity.profits import ccgt_profits, consumer_cost, fleet_mean, resource_profits
+from models.scarcity.profits import (
+    ccgt_profits,
+    consumer_cost,
+    fleet_mean,
+    missing_eur_per_year,
+    resource_profits,
+)
 
 WORKED_ADDER = 114.943  # at 150 MW within 7.5 minutes, 300 MW within 15, and a price of 50
 GAS = {"capacity": 1000.0, "ramp": 20.0, "output": 500.0, "cost": 44.0, "reserve_revenue": 1000.0}
@@ -74,6 +80,12 @@ def test_an_idle_unit_has_no_benefit_per_mwh_and_the_fleet_is_weighted(simulatio
     assert np.isnan(profits.loc["idle", "adder_benefit_eur_per_mwh"])
     assert fleet_mean(profits, "profit_eur_per_mwh") == pytest.approx(1)
     assert fleet_mean(profits, "adder_benefit_eur_per_mwh") == pytest.approx(WORKED_ADDER, abs=1e-3)
+
+
+def test_one_units_surplus_does_not_cover_anothers_missing_money(simulation):
+    profits = settle(ccgt_profits, simulation({"poor": GAS, "rich": GAS | {"cost": 10.0}}))
+    missing = missing_eur_per_year(profits, "profit_eur_per_mwh", ScarcityAssumptions())
+    assert missing == pytest.approx((5.1 - 4) * 1000 * 8760)
 
 
 def test_storage_pays_for_its_pumping(simulation):

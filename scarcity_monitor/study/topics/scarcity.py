@@ -53,9 +53,13 @@ def adders(study: Study, month: str | None = None) -> Adders:
 
 
 @remembered
-def expected_adder_eur_per_mwh(study: Study) -> float:
+def expected_adder_eur_per_mwh(study: Study, deviation_scale: float) -> float:
     """The mean adder over the imbalances that could have occurred, for a period without any."""
-    changes = {"reserve_after_imbalance": True, "expect_imbalance": True}
+    changes = {
+        "reserve_after_imbalance": True,
+        "expect_imbalance": True,
+        "deviation_scale": deviation_scale,
+    }
     assumptions = study.edition.scarcity.model_copy(update=changes)
     job = Job(outcome, (market.simulation(study), study.dataset.imbalance, assumptions))
     return float(study.run([job], "Expected adder")[0]["adder_eur_per_mwh"])
@@ -70,8 +74,7 @@ def inputs(study: Study) -> list[str]:
 @remembered
 def shortage_statistics(study: Study) -> pd.DataFrame:
     """The normal of each season and block that the adders use."""
-    fitted = study.edition.scarcity.shortage_statistics == "fitted"
-    return shortage.fit_shortage(study.dataset.imbalance if fitted else None)
+    return shortage.assumed_statistics(study.dataset.imbalance, study.edition.scarcity)
 
 
 @remembered

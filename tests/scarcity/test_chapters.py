@@ -1,0 +1,54 @@
+"""The chapters on editions in which many of their figures do not exist."""
+
+import re
+import shutil
+from datetime import date
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+from scarcity_monitor.edition import Edition
+from scarcity_monitor.inputs.demo import demo_folder
+from scarcity_monitor.paths import book_folder
+from scarcity_monitor.press.render import render
+from scarcity_monitor.study.session import load_study
+
+CHAPTERS = ("market-year", "scarcity", "viability", "sensitivities", "earlier-studies")
+
+
+@pytest.fixture
+def dataset(private_cache, tmp_path):
+    """The demo without an imbalance series."""
+    folder = tmp_path / "data"
+    folder.mkdir()
+    for name in ("dataset.toml", "series.csv", "units.csv", "fuels.csv"):
+        shutil.copy(demo_folder(private_cache) / name, folder)
+    return folder
+
+
+def prose(dataset, **settings):
+    day = date(2025, 1, 31)
+    study = load_study(Edition(dataset=dataset, start=day, end=day, **settings), workers=1)
+    out = dataset.parent / "site"
+    render(study, out, book=book_folder(), engine="builtin", pdf=False, chapters=CHAPTERS)
+    pages = [next(out.rglob(f"{chapter}.html")).read_text("utf-8") for chapter in CHAPTERS]
+    text = " ".join(BeautifulSoup(page, "lxml").main.get_text() for page in pages)
+    assert not re.findall(r".{0,60}(?:\b(?:n/a|nan|inf)\b|\{python\})", text)
+    return text
+
+
+def test_a_zero_adder_without_back_propagation_or_imbalance(dataset):
+    rules = {"back_propagation": "none", "strategic_reserve_mw": 20_000}
+    rule = {"name": "High VOLL", "changes": {"scarcity.voll_eur_per_mwh": 8300}}
+    text = prose(dataset, scarcity=rules, scenarios=[rule])
+    assert "the fleet’s profit is not computable" in text
+    assert "The mean adder is negligible" in text
+    assert "no imbalance series for the period" in text
+
+
+def test_a_fleet_without_ccgts_or_storage(dataset):
+    units = pd.read_csv(dataset / "units.csv").query("technology != 'pumped_storage'")
+    units.replace({"technology": {"ccgt": "steam"}}).to_csv(dataset / "units.csv", index=False)
+    rule = {"name": "High VOLL", "changes": {"scarcity.voll_eur_per_mwh": 8300}}
+    assert "units.csv (a CCGT)" in prose(dataset, scenarios=[rule])
