@@ -1,13 +1,17 @@
-"""Clears a made-up quarter-hourly day of four flow-based zones and 700 blocks."""
+"""Clears a made-up quarter-hourly day of four flow-based zones, and a real Italian day."""
 
-import resource
-import time
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.datasets import DATA
+from benchmarks.measure import Row, measured, show
 from models.auction.book import Block, Branch, Line, OrderBook
 from models.auction.clearing import clear
+from models.auction.outcome import Outcome
+from scarcity_monitor.inputs.order_book import read_order_book
 
 PERIODS = 96
 SIZE_MW = {"BE": 4000, "DE": 24000, "FR": 12000, "NL": 6000}
@@ -85,22 +89,22 @@ def _blocks(rng: np.random.Generator, count: int) -> list[Block]:
     return blocks[:count]
 
 
-def run() -> list[dict]:
-    book = made_up_day()
-    cpu, wall = time.process_time(), time.perf_counter()
-    outcome = clear(book)
-    return [
-        {
-            "work": f"Auction: 4 zones, 96 periods, {len(book.orders):,} orders, 700 blocks",
-            "cpu_s": round(time.process_time() - cpu, 1),
-            "wall_s": round(time.perf_counter() - wall, 1),
-            "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
-            "note": f"valid; {outcome.status.replace('_', ' ')}; gap {outcome.gap_eur:,.0f} EUR "
-            f"on a welfare of {outcome.welfare_eur / 1e6:,.0f} million",
-        }
-    ]
+def _clear_file(path: Path) -> Outcome:
+    return clear(read_order_book(path))
+
+
+def _noted(row: Row, outcome: Outcome) -> Row:
+    welfare = f"{outcome.welfare_eur / 1e6:,.0f} million"
+    return row | {"note": f"valid; gap {outcome.gap_eur:,.0f} EUR on a welfare of {welfare}"}
+
+
+def run() -> Iterator[Row]:
+    work = "Clear 4 flow-based zones, 96 periods, 57,600 orders and 700 blocks"
+    yield _noted(*measured(work, clear, made_up_day()))
+    if (path := DATA / "order-books-italy" / "2025-04-01.json.gz").exists():
+        yield _noted(*measured("Read and clear the Italian day 2025-04-01", _clear_file, path))
 
 
 if __name__ == "__main__":
     for row in run():
-        print(row)
+        show(row)
