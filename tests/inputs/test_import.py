@@ -199,6 +199,21 @@ def test_optional_files_find_their_place(out, save, command, request):
     assert "series.csv" not in files
 
 
+def test_a_periods_domain_comes_whole_from_one_file(out, save, command):
+    def jao(hour, ram):
+        rows = [(utc(HOURS[hour]), *row) for row in ((True, ram, 0.5), (False, 9999, 0.1))]
+        return save(lines("DateTimeUtc,Presolved,Ram,Ptdf_BE", rows), f"jao-{hour}-{ram}.csv")
+
+    assert command("import", jao(1, 800), "--out", out)[0] == 0
+    assert command("import", jao(0, 700), jao(1, 800), "--out", out)[0] == 0
+    assert "different domain" in command("import", jao(1, 900), "--out", out)[2]
+    command("import", jao(1, 900), "--out", out, "--replace")
+    expected = lines(
+        "time,ram_mw,ptdf_be", [(utc(HOURS[0]), 700.0, 0.5), (utc(HOURS[1]), 900.0, 0.5)]
+    )
+    assert (out / "domains.csv").read_text() == command("read", out / "domains.csv")[1] == expected
+
+
 def test_a_table_with_columns_of_its_own_is_not_rewritten(downloads, out, save, command):
     save(lines("time,load_mw,remark", [(utc(HOURS[0]), 1, "checked")]), "set/series.csv")
     code, _, err = command("import", downloads / "prices.xml", "--out", out)

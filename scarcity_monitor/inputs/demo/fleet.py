@@ -58,7 +58,9 @@ _FORCED_OUTAGES_PER_YEAR = 3
 
 
 def units() -> pd.DataFrame:
-    return pd.DataFrame([dict(zip(_COLUMNS, row, strict=False)) for row in _UNITS]).set_index("unit")
+    return pd.DataFrame([dict(zip(_COLUMNS, row, strict=False)) for row in _UNITS]).set_index(
+        "unit"
+    )
 
 
 def fuels(days: pd.DatetimeIndex, rng: np.random.Generator) -> pd.DataFrame:

@@ -64,7 +64,9 @@ def _bump(hour: np.ndarray, centre: float, width: float) -> np.ndarray:
 
 def _load(times: pd.DatetimeIndex, rng: np.random.Generator) -> np.ndarray:
     hour, days, cold = local(times).hour.to_numpy(), local_days(times), winter(times)
-    rest = np.select([(days.day_of_week == 6) | days.isin(_HOLIDAYS), days.day_of_week == 5], [1, 0.75])
+    rest = np.select(
+        [(days.day_of_week == 6) | days.isin(_HOLIDAYS), days.day_of_week == 5], [1, 0.75]
+    )
     awake = 1 / (1 + np.exp(6.3 - hour)) / (1 + np.exp((hour - 21.5) / 1.6))
     shape = (
         (1750 - 1100 * rest) * awake

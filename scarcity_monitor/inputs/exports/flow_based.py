@@ -25,7 +25,7 @@ def jao_table(grid: Grid, options: Options) -> Reading | None:
         names = {key.replace("_", "") for key in keys}
         if "datetimeutc" in names:
             return "alphafactor" in names or any(key.startswith(_PER_HUB) for key in keys)
-        return {"ram", "presolved"} <= names
+        return {"ram", "presolved"} <= names or {"time", "ram_mw"} <= set(keys)
 
     if not (sheet := sheet_where(grid, is_header, options)):
         return None
@@ -41,14 +41,16 @@ def jao_table(grid: Grid, options: Options) -> Reading | None:
     notes = [f"left out: {', '.join(unread)}"] if unread else []
     if "time" not in table:
         notes.append("the file has no column DateTimeUtc, so no times")
+    if "time" in sheet.keys:  # as `read` prints it, from whichever publisher
+        return _reading(sheet, "flow-based constraints", "", table, tuple(notes))
     return _reading(sheet, "JAO flow-based table", "JAO", table, tuple(notes))
 
 
 def _jao_column(sheet: Sheet, at: int) -> tuple[str, pd.Series] | None:
     key = sheet.keys[at]
-    name = key.replace("_", "")
-    if name == "datetimeutc":
-        return "time", sheet.times(at, Conventions("UTC"))
+    name = key.removesuffix("_mw").removesuffix("_eur_per").replace("_", "")
+    if name in ("datetimeutc", "time"):
+        return "time", sheet.times(at, Conventions(None if name == "time" else "UTC"))
     if name == "presolved":
         return name, Flag(name, blank=True).read(sheet, at, 1.0)
     if name in _WORDS:

@@ -1,8 +1,9 @@
 """Reading every file, merging it with the dataset, and only then writing."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,13 @@ from filelock import FileLock
 
 from models.clock import local_days
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.inputs.content import Content, checksum, files_below, is_document, read_content
+from scarcity_monitor.inputs.content import (
+    Content,
+    checksum,
+    files_below,
+    is_document,
+    read_content,
+)
 from scarcity_monitor.inputs.description import DESCRIPTION_FILE, Imported, read_description
 from scarcity_monitor.inputs.exports.elia import BALANCING_COLUMNS
 from scarcity_monitor.inputs.exports.reading import Options, Piece, Reading, joined
@@ -23,7 +30,7 @@ from scarcity_monitor.inputs.resolution import averaged
 from scarcity_monitor.inputs.series import IMBALANCE, NET_IMPORT, in_series_order, is_series_column
 from scarcity_monitor.inputs.writing import csv_text
 
-SERIES, _PARTS, _CURVES = "series.csv", "parts", "curves"
+SERIES, _DOMAINS, _PARTS, _CURVES = "series.csv", "domains.csv", "parts", "curves"
 STEP_MINUTES = {SERIES: 60, _PARTS: 60, "imbalance.csv": 15, "balancing.csv": 15}
 # Optional tables whose rows are not periods. They are known by name and copied as they are.
 _COPIED = ("balancing_bids.csv", "capacity_bids.csv")
@@ -59,7 +66,7 @@ def import_files(paths: Sequence[Path], out: Path, options: Options, choices: Ch
         batch.add_sums()
     if faults:
         raise InputError(*faults)
-    if not (any(batch.pieces.values()) or batch.keyed or batch.copies):
+    if not (any(batch.pieces.values()) or batch.keyed or batch.domains or batch.copies):
         raise InputError(*batch.outcome.remarks, "no file holds anything that a dataset takes")
     out.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(record.lock_path(out)):
@@ -70,7 +77,9 @@ def import_files(paths: Sequence[Path], out: Path, options: Options, choices: Ch
 def _files(paths: Sequence[Path], out: Path) -> Iterator[Path]:
     found: list[Path] = []
     for path in paths:
-        below = [f for f in files_below(path) if not is_document(f.name)] if path.is_dir() else [path]
+        below = (
+            [f for f in files_below(path) if not is_document(f.name)] if path.is_dir() else [path]
+        )
         # A dataset made among the downloads is not itself a download.
         inside = out.resolve().is_relative_to(path.resolve())
         found += [
@@ -88,6 +97,8 @@ def _home_of(column: str, file_name: str) -> str | None:
         return "imbalance.csv"
     if column in BALANCING_COLUMNS:
         return "balancing.csv"
+    if re.fullmatch("from_[a-z]{2}_mw", column):
+        return "exchanges.csv"
     if column in derive.PARTS:
         return _PARTS
     far_away = column.startswith("price_") and column.split("_")[1] not in ("eur", *NEIGHBOURS)
@@ -101,6 +112,7 @@ class _Batch:
         self.options, self.choices, self.outcome = options, choices, Outcome()
         self.pieces: dict[str, list[Piece]] = defaultdict(list)
         self.keyed: dict[str, list[Reading]] = defaultdict(list)
+        self.domains: list[Reading] = []
         self.copies: dict[str, bytes] = {}
 
     def add(self, path: Path) -> None:
@@ -133,6 +145,9 @@ class _Batch:
         if reading.kind in ("units", "fuels", "availability"):
             self.keyed[f"{reading.kind}.csv"].append(reading)
             return [f"{reading.kind}.csv"]
+        if (domains := merge.domains_in(reading)) is not None:
+            self.domains.append(replace(reading, table=domains))
+            return [_DOMAINS]
         if reading.kind == "curves":
             return [_CURVES]
         if reading.kind == "order book" and "time" in reading.table and len(reading.table):
@@ -180,22 +195,25 @@ class _Batch:
                 self.pieces[SERIES].append(Piece(column, origin, values.round(6)))
 
     def write(self, out: Path, origins: set[Path]) -> None:
-        outcome, replace = self.outcome, self.choices.replace
+        outcome, prevail = self.outcome, self.choices.replace
         written: dict[str, bytes | str] = dict(self.copies)
         faults: list[str] = []
         notes: list[str] = []
         for file, pieces in self.pieces.items():
             with collecting(faults):
                 table, lines = merge.merged_series(
-                    out, file, pieces, STEP_MINUTES.get(file), replace
+                    out, file, pieces, STEP_MINUTES.get(file), prevail
                 )
                 outcome.overlaps += lines
                 outcome.tables[file] = self._completed(table, notes) if file == SERIES else table
         for file, readings in self.keyed.items():
             with collecting(faults):
-                written[file] = csv_text(merge.merged_rows(out, readings, replace))
+                written[file] = csv_text(merge.merged_rows(out, readings, prevail))
+        if self.domains:
+            with collecting(faults):
+                written[_DOMAINS] = csv_text(merge.merged_domains(out, self.domains, prevail))
         for file, data in self.copies.items():
-            if not replace and (out / file).exists() and (out / file).read_bytes() != data:
+            if not prevail and (out / file).exists() and (out / file).read_bytes() != data:
                 faults.append(f"{out / file}: exists with other content; --replace overwrites it")
         with collecting(faults):
             description = record.described(out, outcome.files, notes, origins)

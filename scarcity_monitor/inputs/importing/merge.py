@@ -14,8 +14,8 @@ from scarcity_monitor.inputs.exports.reading import Options, Piece, Reading, by_
 from scarcity_monitor.inputs.faults import SHOWN_PER_RULE
 from scarcity_monitor.inputs.grid import read_grids
 from scarcity_monitor.inputs.headers import in_project_units, key_of
-from scarcity_monitor.inputs.resolution import averaged
-from scarcity_monitor.inputs.table import find_sheet
+from scarcity_monitor.inputs.resolution import averaged, stamp
+from scarcity_monitor.inputs.table import Number, Text, Time, find_sheet, read_table
 from scarcity_monitor.inputs.times import Conventions
 
 _REMEDY = "nothing was written; to let one file prevail, import it after the other with --replace"
@@ -100,6 +100,44 @@ def _refuse_conflicts(old: pd.DataFrame, origin: str, reading: Reading) -> None:
     ]
     if faults:
         raise InputError(*faults, _REMEDY)
+
+
+def domains_in(reading: Reading) -> pd.DataFrame | None:
+    """The constraints of whole flow-based domains, without those that JAO marks redundant."""
+    table = reading.table
+    ptdfs = sorted(column for column in table if column.startswith("ptdf_"))
+    if not ptdfs or not {"time", "ram_mw"} <= set(table) or "shadow_price_eur_per_mw" in table:
+        return None
+    table = table[table["presolved"].fillna(True)] if "presolved" in table else table
+    return table.filter(["time", "cne_name", "ram_mw", *ptdfs])
+
+
+def merged_domains(folder: Path, readings: Sequence[Reading], replace: bool) -> pd.DataFrame:
+    """A period's domain is taken whole from one file, never mixed from two."""
+    origins = [(reading.name, reading.table, False) for reading in readings]
+    if path := _existing(folder, "domains.csv"):
+        columns = [Time("time"), Text("cne_name", optional=True, blank=True), Number("ram_mw")]
+        origins.append(
+            (str(path), read_table(path, columns, others=Number("", blank=True)), replace)
+        )
+    table = origins[0][1]
+    for name, other, gives_way in origins[1:]:
+        shared = other["time"].isin(table["time"])
+        if shared.any() and not gives_way:
+            kept = table[table["time"].isin(other["time"])]
+            if differing := _constraints(kept) ^ _constraints(other[shared]):
+                first = stamp(min(time for time, _ in differing))
+                raise InputError(
+                    f"{name}: another file has a different domain for {first}", _REMEDY
+                )
+        table = pd.concat([table, other[~shared]], ignore_index=True)
+    return table.sort_values("time", kind="stable")
+
+
+def _constraints(domains: pd.DataFrame) -> set[tuple[pd.Timestamp, frozenset]]:
+    numbers = domains.filter(regex="^(ram|ptdf)_").to_dict("records")
+    cells = (frozenset(item for item in row.items() if pd.notna(item[1])) for row in numbers)
+    return set(zip(domains["time"], cells, strict=True))
 
 
 def _existing(folder: Path, file: str) -> Path | None:

@@ -1,0 +1,67 @@
+"""Importing one and ten years of quarter-hours, and loading the demo dataset."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import Row, measured, show
+from models.clock import TIME_ZONE
+from scarcity_monitor.inputs.dataset import load_dataset
+from scarcity_monitor.inputs.demo import demo_folder
+from scarcity_monitor.inputs.exports.reading import Options
+from scarcity_monitor.inputs.importing.assemble import Choices, import_files
+from scarcity_monitor.inputs.importing.summary import summary
+from scarcity_monitor.paths import cache_folder
+
+_TYPES = ("Nuclear", "Fossil Gas", "Solar", "Wind Onshore", "Wind Offshore", "Biomass", "Waste")
+
+
+def write_exports(folder: Path, years: int) -> None:
+    """Invented load, imbalance, generation and prices, in Elia's, ENTSO-E's and Nord Pool's way."""
+    folder.mkdir()
+    times = pd.date_range("2015", str(2015 + years), freq="15min", tz=TIME_ZONE, inclusive="left")
+    rng = np.random.default_rng(1)
+
+    def values(*names: str) -> dict[str, np.ndarray]:
+        return {name: rng.uniform(0, 5000, len(times)).round(2) for name in names}
+
+    elia = {"Datetime": [time.isoformat() for time in times], "Resolution code": "PT15M"}
+    for name, columns in (
+        ("load", values("Total Load", "Day-ahead 6PM forecast", "Week-ahead forecast")),
+        ("imbalance", values("System imbalance", "Net regulation volume", "Alpha")),
+    ):
+        pd.DataFrame(elia | columns)[::-1].to_csv(folder / f"{name}.csv", sep=";", index=False)
+    starts = times.tz_localize(None).strftime("%d.%m.%Y %H:%M")
+    entsoe = {"Area": "BZN|BE", "MTU": starts + " - " + starts + " (CET/CEST)"}
+    entsoe |= values(*(f"{kind}  - Actual Aggregated [MW]" for kind in _TYPES))
+    pd.DataFrame(entsoe).to_csv(folder / "generation.csv", index=False, quoting=1)
+    prices = pd.DataFrame({"Delivery Start (CET)": starts} | values("BE Price (EUR)"))
+    prices.to_csv(folder / "prices.csv", sep=";", decimal=",", index=False)
+
+
+def _import(folder: Path) -> None:
+    summary(import_files([folder], folder / "dataset", Options(), Choices()))
+
+
+def _load(folder: Path) -> None:
+    load_dataset(folder)
+
+
+def run() -> Iterator[Row]:
+    with TemporaryDirectory() as scratch:
+        for years in (1, 10):
+            folder = Path(scratch) / str(years)
+            # In a process of its own too, since a child inherits its parent's peak memory.
+            measured("", write_exports, folder, years)
+            size_mb = sum(path.stat().st_size for path in folder.iterdir()) / 1e6
+            row, _ = measured(f"import quarter-hours, {years} y", _import, folder)
+            yield row | {"note": f"four exports, {size_mb:.0f} MB"}
+    yield measured("load the demo dataset", _load, demo_folder(cache_folder()))[0]
+
+
+if __name__ == "__main__":
+    for row in run():
+        show(row)
