@@ -8,7 +8,7 @@ from models.errors import ModelError
 from models.market.simulation import Simulation, join
 from models.scarcity.adders import compute_adders
 from models.scarcity.assumptions import ScarcityAssumptions
-from models.scarcity.profits import HOURS_PER_YEAR, ccgt_profits, fleet_mean
+from models.scarcity.profits import ccgt_profits, fleet_mean, missing_eur_per_year
 from models.sweep.draws import draw_imbalance, generator
 
 FIGURES = (
@@ -28,13 +28,10 @@ class Outcome:
     mean_adder_eur_per_mwh: float
     loss_of_load_hours: float
     ccgts: pd.DataFrame  # by unit: `capacity_mw` and the profits per MW and hour
-    investment_eur_per_mwh: float
+    assumptions: ScarcityAssumptions
 
     def figures(self) -> dict[str, float]:
-        """Missing money is Σ capacity × max(0, investment cost − profit): one unit's surplus does
-        not repay another's investment."""
-        shortfall = (self.investment_eur_per_mwh - self.ccgts[_PROFITS]).clip(lower=0)
-        missing = HOURS_PER_YEAR * (self.ccgts["capacity_mw"] @ shortfall)
+        missing = [missing_eur_per_year(self.ccgts, c, self.assumptions) for c in _PROFITS]
         profits = [fleet_mean(self.ccgts, column) for column in _PROFITS]
         values = (self.mean_adder_eur_per_mwh, *profits, *missing, self.loss_of_load_hours)
         return dict(zip(FIGURES, map(float, values), strict=True))
@@ -53,7 +50,7 @@ class Outcome:
             max(span.mean_adder_eur_per_mwh + weight * adder_change, 0.0),
             max(span.loss_of_load_hours + self.loss_of_load_hours - usual.loss_of_load_hours, 0.0),
             span.ccgts.assign(**(span.ccgts[_PROFITS] + weight * change)),
-            self.investment_eur_per_mwh,
+            self.assumptions,
         )
 
 
@@ -75,5 +72,5 @@ def evaluate(
         adders.mean_eur_per_mwh,
         adders.loss_of_load_hours,
         ccgt_profits(simulation, adders, assumptions)[["capacity_mw", *_PROFITS]],
-        assumptions.investment_cost_eur_per_mwh,
+        assumptions,
     )

@@ -1,5 +1,6 @@
 """Exhibits and sentences on the ranges that a sweep gives."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ class Measure(NamedTuple):
     scale: float = 1.0
 
     def show(self, value: float) -> str:
-        return say.quantity(value / self.scale, self.unit, 2)
+        return say.quantity(value / self.scale, self.unit, 3 if self.unit == "hours" else 2)
 
 
 ADDER = "mean_adder_eur_per_mwh"
@@ -41,7 +42,8 @@ _FAMILIES = {
     "grid+market": "Joint draws on the grid",
 }
 _DRAWN = {"outages": "plant outages", "fuels": "fuel prices", "imbalance": "the imbalance"}
-_SOURCE = "This report's sweep of the market simulation"
+_SOURCE = "This report’s sweep of the market simulation"
+_INPUTS = ("series.csv", "units.csv", "fuels.csv", "availability.csv", "imbalance.csv")
 _MOST_POINTS = 400  # of one family in a chart
 _MOST_ROWS = 16
 
@@ -65,7 +67,7 @@ def extreme(study: Study, figure: str, which: str) -> str:
         label=f"{measure.name}, {which} in the sweep",
         method="sec-ranges-method",
         data="tbl-ranges",
-        inputs=[f"{name}.csv" for name in ("series", "units", "fuels")],
+        inputs=[file for file in _INPUTS if not study.dataset.lacks(file)],
     )
 
 
@@ -85,8 +87,22 @@ def verdict(study: Study) -> str:
     covered, total = int((profits >= cost).sum()), say.count(len(profits), "case")
     share = "every one" if covered == len(profits) else say.number(covered) if covered else "none"
     return say.text(
-        f"With the adder, the CCGT fleet as a whole earns the edition's investment cost in {share} "
+        f"With the adder, the CCGT fleet as a whole earns the edition’s investment cost in {share} "
         f"of the {total}"
+    )
+
+
+def luck(study: Study) -> str:
+    """Where the edition's own adder ranks among the imbalance draws."""
+    draws = varied(study, "imbalance")[ADDER]
+    if draws.empty:
+        return say.text("")
+    lower = int((draws < sweep.results(study)[ADDER].iloc[0]).sum())
+    return say.text(
+        f"The recorded imbalance gives a higher adder than {say.number(lower)} of the "
+        f"{say.count(len(draws), 'imbalance draw')}. Those draws deal out short days "
+        "without regard to how tight the schedule is. If shortages come more often on tight "
+        "days than chance would have it, the draws understate the adder."
     )
 
 
@@ -161,10 +177,13 @@ def grid_table(study: Study) -> Table:
     if len(points) > _MOST_ROWS:
         note = f"Only the ends of the grid's {say.count(len(points), 'point')} are listed."
         points = pd.concat([points.head(_MOST_ROWS // 2), points.tail(_MOST_ROWS // 2)])
+    grid = study.edition.sweep.grid
+    units = {stated.key: stated.unit for stated in study.edition.assumptions()}
+    axes = [Column(key, _heading(key), units[key]) for key in grid]
     shown = (ADDER, PROFIT, LOSS)
     return Table(
         points,
-        [Column("case", "Assumptions"), *(Column(f, *MEASURES[f][:2], 2) for f in shown)],
+        [*axes, *(Column(f, *MEASURES[f][:2], 3 if f == LOSS else 2) for f in shown)],
         headline=f"Over {_days(study, points)}, the grid gives a mean adder of "
         f"{say.number(points[ADDER].min(), 2)} to {say.price(points[ADDER].max(), 2)}",
         note=note,
@@ -176,7 +195,7 @@ def adder_figure(study: Study) -> Figure:
     usual = sweep.results(study)[ADDER].iloc[0]
     values = varied(study)[f"span_{ADDER}"]
     headline = (
-        f"The mean adder exceeds the edition's {say.price(usual, 2)} in "
+        f"The mean adder exceeds the edition’s {say.price(usual, 2)} in "
         f"{say.number((values > usual + 1e-9).sum())} of {say.count(len(values), 'case')}"
     )
     return _strip(study, ADDER, usual, "This edition", headline)
@@ -233,6 +252,12 @@ def _ranges(cases: pd.DataFrame, *, over_span: bool) -> pd.DataFrame:
         measure=[f"{measure.name} ({measure.unit})" for measure in measures],
         varied=table["family"].map(_FAMILIES),
     )
+
+
+def _heading(key: str) -> str:
+    """`Storage share` for `scarcity.storage_share`; the unit goes below it."""
+    name = re.sub(r"_(eur_per_mwh|mw|h)$", "", key.partition(".")[2])
+    return name.replace("_", " ").capitalize().replace("Voll", "VOLL")
 
 
 def _spread_columns(table: pd.DataFrame) -> list[Column]:

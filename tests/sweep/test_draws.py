@@ -4,6 +4,7 @@ import pytest
 
 from models.clock import local, local_days
 from models.errors import ModelError
+from models.scarcity.assumptions import ScarcityAssumptions
 from models.sweep.draws import draw_availability, draw_fuels, draw_imbalance, generator
 from models.sweep.outcome import Outcome
 
@@ -73,7 +74,10 @@ def test_imbalance_without_a_whole_day_cannot_be_drawn():
 def outcome(hours, adder, loss, profits):
     ccgts = pd.DataFrame({"capacity_mw": [100.0, 300.0], "profit_eur_per_mwh": profits})
     with_adder = ccgts["profit_eur_per_mwh"] + adder
-    return Outcome(hours, adder, loss, ccgts.assign(profit_with_adder_eur_per_mwh=with_adder), 5.0)
+    rules = ScarcityAssumptions(investment_cost_eur_per_mwh=5.0)
+    return Outcome(
+        hours, adder, loss, ccgts.assign(profit_with_adder_eur_per_mwh=with_adder), rules
+    )
 
 
 def test_one_units_surplus_does_not_fill_anothers_missing_money():

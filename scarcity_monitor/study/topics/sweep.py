@@ -13,7 +13,7 @@ from scarcity_monitor.study.sweep_cases import Case, case_job, sweep_cases
 from scarcity_monitor.study.topics import market
 
 _QUANTILES = {"lowest": 0, "p05": 0.05, "median": 0.5, "p95": 0.95, "highest": 1}
-FEWEST_FOR_PERCENTILES = 40
+_FEWEST_FOR_PERCENTILES = 40
 
 
 def _needs(what: str, *keys: str) -> Callable[[Study], list[str]]:
@@ -58,8 +58,9 @@ def results(study: Study) -> pd.DataFrame:
 def sweep(study: Study) -> pd.DataFrame:
     """A row per case, the edition's own scenarios included.
 
-    Each of `FIGURES` is given over the case's days and, with the prefix `span_`, over the whole
-    span had only those days changed. A case that failed has an `error` and no figures.
+    Each key that a case changes has a column. Each of `FIGURES` is given over the case's days
+    and, with the prefix `span_`, over the whole span had only those days changed. A case that
+    failed has an `error` and no figures.
     """
     market.months(study)  # names the inputs that are missing
     cases = sweep_cases(study, with_scenarios=True)
@@ -77,7 +78,7 @@ def ranges(cases: pd.DataFrame, *, over_span: bool = False) -> pd.DataFrame:
         failed = int(group["error"].notna().sum())
         counts = {"cases": len(group) - failed, "failed": failed}
         # A grid's points are not a sample, and a few draws say nothing of the tails.
-        is_sample = "grid" not in str(family) and counts["cases"] >= FEWEST_FOR_PERCENTILES
+        is_sample = "grid" not in str(family) and counts["cases"] >= _FEWEST_FOR_PERCENTILES
         for figure in FIGURES:
             spread = {name: group[prefix + figure].quantile(q) for name, q in _QUANTILES.items()}
             rows.append(
@@ -130,6 +131,7 @@ def _table(cases: list[Case], outcomes: list[Outcome | Failure]) -> pd.DataFrame
     for case, outcome in pairs:
         row: dict[str, object] = {"case": case.name, "family": case.family, "draw": case.draw}
         row |= {"first_day": case.days.first, "last_day": case.days.last}
+        row |= case.changes
         if isinstance(outcome, Failure):
             rows.append(row | {"error": str(outcome)})
             continue
@@ -142,5 +144,6 @@ def _table(cases: list[Case], outcomes: list[Outcome | Failure]) -> pd.DataFrame
             carried = {}
         rows.append(row | figures | {f"span_{name}": value for name, value in carried.items()})
     described = ["case", "family", "draw", "first_day", "last_day"]
-    columns = [*described, *FIGURES, *(f"span_{name}" for name in FIGURES), "error"]
+    keys = list(dict.fromkeys(key for case in cases for key in case.changes))
+    columns = [*described, *keys, *FIGURES, *(f"span_{name}" for name in FIGURES), "error"]
     return pd.DataFrame(rows, columns=columns).astype({"draw": "Int64", "error": "str"})
