@@ -5,8 +5,6 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from scarcity_monitor.errors import InputError
-
 if TYPE_CHECKING:
     from scarcity_monitor.inputs.exports.reading import Options
 
@@ -76,40 +74,8 @@ def reading_options(arguments: argparse.Namespace) -> "Options":
 
 
 def print_account(sections: dict[str, list[str]], dataset: Path) -> None:
-    for heading, lines in (sections | _outlook(dataset)).items():
+    from scarcity_monitor.study.outlook import outlook
+
+    for heading, lines in (sections | outlook(dataset)).items():
         if lines:
             print(heading, *(f"  {line}" for line in lines), "", sep="\n")
-
-
-def _outlook(dataset: Path) -> dict[str, list[str]]:
-    """What each chapter still lacks, asked just as a render would ask."""
-    from scarcity_monitor.edition import Edition
-    from scarcity_monitor.paths import book_folder
-    from scarcity_monitor.study.session import load_study
-
-    try:
-        study = load_study(Edition(dataset=dataset), workers=1)
-        lines = []
-        for title, needs in _chapters(book_folder()):
-            lacking = dict.fromkeys(what for need in needs for what in study.missing(need))
-            lines.append(f"{title}: {'; '.join(lacking) or 'nothing'}")
-    except InputError as error:
-        return {"Still missing for every chapter": list(error.faults)}
-    return {
-        "Adjustments that the report will disclose": list(study.dataset.notes),
-        "Still missing, by chapter": lines,
-        "Next": [f"scarcity-monitor render --data {dataset}"],
-    }
-
-
-def _chapters(book: Path) -> list[tuple[str, list[str]]]:
-    """The title and needs of each chapter that has optional sections, in the book's order."""
-    chapters = []
-    for file in re.findall(r"[\w/-]+\.qmd", (book / "_quarto.yml").read_text(encoding="utf-8")):
-        text = (book / file).read_text(encoding="utf-8")
-        for included in re.findall(r"\{\{< include (\S+) >\}\}", text):
-            text += ((book / file).parent / included).read_text(encoding="utf-8")
-        needs = " ".join(re.findall(r'\{\.needs[^}]*inputs="([^"]*)"', text)).split()
-        if needs and file != "index.qmd" and (title := re.search(r"(?m)^# ([^{\n]+)", text)):
-            chapters.append((title[1].strip(), list(dict.fromkeys(needs))))
-    return chapters

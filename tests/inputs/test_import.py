@@ -77,7 +77,8 @@ def out(tmp_path):
 
 
 def test_raw_exports_become_a_rendered_report(downloads, out, tmp_path, command):
-    code, account, _ = command("import", downloads, "--out", out)
+    code, account, progress = command("import", downloads, "--out", out)
+    assert "Simulating" not in progress
     assert code == 0 and "over 49 hours: mean +25 MW" in account
     assert "Still missing, by chapter" in account and "curves" in account
     dataset = load_dataset(out)
@@ -161,7 +162,7 @@ def test_gaps_stay_blank_and_are_reported(out, save, command):
         "import", save(made_up.elia_load(quarters, lambda t: 9000)), "--out", out
     )
     assert f"load_mw: 3 h from {utc(HOURS[2])}" in account
-    assert "price_eur_per_mwh is missing" in account
+    assert "price_eur_per_mwh is missing" in account and "(column gas_mw)" in account
     assert pd.read_csv(out / "series.csv")["load_mw"].count() == 46
 
 
