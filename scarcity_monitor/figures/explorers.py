@@ -16,13 +16,14 @@ from models.scarcity import shortage
 from models.scarcity.demand_curve import Shortage, horizon_term
 from models.strike.criteria import hours_reached
 from scarcity_monitor.figures import charts, say
+from scarcity_monitor.figures.demand_curves import EXAMPLE_PRICE_EUR_PER_MWH, block_clock
 from scarcity_monitor.figures.exhibits import Figure, provenance
 from scarcity_monitor.figures.tidy import digits_of
 from scarcity_monitor.study.session import Study
+from scarcity_monitor.study.topics.scarcity import shortage_statistics
 
 _CURVE_POINTS = 101
 _EVENING = "19-22"
-_EXAMPLE_PRICE_EUR_PER_MWH = 100.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -45,13 +46,13 @@ class _Explorer(Figure):
 def ordc_explorer(study: Study) -> Figure:
     """The two-horizon adder by reserve, for any VOLL, season, block, correlation and price."""
     rules, imbalance = study.edition.scarcity, study.dataset.imbalance
-    cells = shortage.fit_shortage(imbalance if rules.shortage_statistics == "fitted" else None)
+    cells = shortage_statistics(study)
     correlation = rules.increment_correlation
     if correlation == "proxy":
         correlation = round(shortage.successive_correlation(imbalance), 2)
     voll, price, floor_mw = (
         rules.voll_eur_per_mwh,
-        _EXAMPLE_PRICE_EUR_PER_MWH,
+        EXAMPLE_PRICE_EUR_PER_MWH,
         rules.minimum_reserve_mw,
     )
     cell = cells.loc[("winter", _EVENING)]
@@ -92,7 +93,7 @@ def ordc_explorer(study: Study) -> Figure:
             _slider("voll", "VOLL", "EUR/MWh", voll, 0, max(20_000, voll), 100),
             _slider("reserve", "Reserve", "MW", reserve_mw, 0, top_mw, 10),
             _choice("season", "Season", {s: s.capitalize() for s in shortage.SEASONS}, "winter"),
-            _choice("block", "Time of day", {b: _clock(b) for b in shortage.BLOCKS}, _EVENING),
+            _choice("block", "Time of day", {b: block_clock(b) for b in shortage.BLOCKS}, _EVENING),
             _slider("correlation", "Correlation", "", correlation, 0, 1, 0.05, digits=2),
             _slider("price", "Energy price", "EUR/MWh", price, 0, 1000, 10),
         ],
@@ -166,12 +167,6 @@ def _choice(key: str, label: str, options: dict[str, str], start: str) -> dict[s
 def _result(key: str, label: str, unit: str, value: Any, digits: int) -> dict[str, Any]:
     stated = {"key": key, "label": label, "unit": unit, "digits": digits}
     return stated | {"value": float(value), "shown": digits_of(value, digits)}
-
-
-def _clock(block: str) -> str:
-    """Blocks count hours from 1, so `19-22` runs from 18:00 to 22:00."""
-    first, last = map(int, block.split("-"))
-    return f"{first - 1:02}:00 to {last:02}:00"
 
 
 def _round_up(value: float, step: int) -> float:

@@ -66,7 +66,7 @@ class Manuscript:
 
     @property
     def calls_models(self) -> bool:
-        """Whether a cell uses the study's topics, whose slow runs are best done beforehand."""
+        """Whether a cell names the study's topics, whose slow runs are best done beforehand."""
         return any(isinstance(piece, Fenced) and "topics" in piece.code for piece in self.pieces)
 
     @property

@@ -12,7 +12,7 @@ from scarcity_monitor.errors import InputError
 from scarcity_monitor.press.report import Report
 from scarcity_monitor.press.templating import Templates, static_files
 from scarcity_monitor.press.workshop import Workshop
-from scarcity_monitor.study.runner import report_progress
+from scarcity_monitor.study.runner import Job, report_progress
 
 PDF = "report.pdf"
 # Pictures are named in the PDF after their address, so that must not depend on a folder.
@@ -38,7 +38,7 @@ def write_pdf(report: Report, folder: Path, workshop: Workshop) -> dict[str, str
     # For signs that the report's fonts lack; the machine's own fonts would vary.
     resources["fallback.ttf"] = (files("ziafont") / "fonts" / "DejaVuSans.ttf").read_bytes()
     html = Templates(report, medium="print").fill("print.html")
-    printed = workshop.pool.submit(lay_out, html, resources).result()
+    printed = workshop.call(Job(lay_out, (html, resources)), PDF)
     if printed is None:
         report_progress(_MISSING_LIBRARIES)
         return {}
@@ -62,7 +62,7 @@ def lay_out(html: str, resources: dict[str, bytes]) -> Printed | None:
         def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
             path = unquote(url.removeprefix(_BASE))
             if path not in resources:
-                absent.append(f"templates: the PDF uses {path}, which is not in templates/assets")
+                absent.append(f"a template uses {path}, which is not in templates/assets")
             kind = mimetypes.guess_type(url)[0] or "application/octet-stream"
             return URLFetcherResponse(url, resources[path], {"Content-Type": kind})
 

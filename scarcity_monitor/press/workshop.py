@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -30,6 +30,10 @@ class Workshop:
             return True
         return False
 
+    def call(self, job: Job, place: str) -> Any:
+        """The result of a job too large or too changeable to be worth caching."""
+        return _result(self.pool.submit(job), place)
+
     def run(self, jobs: Sequence[tuple[str, Job]], label: str) -> list[Any]:
         """The results of `(place, job)` pairs, cached. All faults come together, by place."""
         results, waiting, faults = {}, {}, []
@@ -43,12 +47,10 @@ class Workshop:
             if done % max(1, len(waiting) // 4) == 0:
                 report_progress(f"{label}: {done}/{len(waiting)}")
             try:
-                results[key] = future.result()
+                results[key] = _result(future, place)
                 self.cache.store(key, results[key])
             except InputError as error:
-                faults += [f"{place}: {fault}" for fault in error.faults]
-            except BrokenProcessPool:
-                raise InputError(f"{place}: the process died here or just after") from None
+                faults += error.faults
         if faults:
             raise InputError(*faults)
         return [results[job.key] for _, job in jobs]
@@ -70,6 +72,16 @@ def open_workshop(cache: Cache, workers: int, environment: Mapping[str, str]) ->
                 del os.environ[name]
             else:
                 os.environ[name] = value
+
+
+def _result(future: Future, place: str) -> Any:
+    try:
+        return future.result()
+    except InputError as error:
+        raise InputError(*(f"{place}: {fault}" for fault in error.faults)) from None
+    except BrokenProcessPool:
+        # Not an InputError, which would be gathered once for every job still waiting.
+        raise ChildProcessError(f"{place}: a worker process died; is memory short?") from None
 
 
 def _start_worker(environment: dict[str, str]) -> None:

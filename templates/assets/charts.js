@@ -39,6 +39,7 @@ async function draw(chart) {
   const options = { mode: "vega", renderer: "svg", actions: false };
   const { view } = await vegaEmbed(holder, fitted(specOf(chart), chart.drawnWidth), options);
   holder.style.display = "block";
+  holder.setAttribute("aria-hidden", "true"); // the chart speaks through its label
   chart.view?.finalize();
   chart.view = view;
   chart.replaceChildren(holder);

@@ -128,7 +128,7 @@ def test_pages_are_accessible_and_fit_the_screen(open_page, any_site, viewport):
 @pytest.mark.parametrize("from_file", [False, True])
 def test_search_finds_a_section(open_page, site, address, from_file):
     page = open_page((site / "index.html").as_uri() if from_file else address + "index.html")
-    page.get_by_role("searchbox").fill("LODZ units are")
+    page.get_by_role("searchbox").fill("ŁODZ units are")
     page.keyboard.press("Enter")
     expect(page.get_by_role("status")).to_contain_text("1 result for")
     page.locator("#search-results a").click()
