@@ -48,7 +48,7 @@ class MarketAssumptions(Assumptions):
         40.0, "EUR/MW", "Cost of a start, where the unit list has none", FITTED, ge=0
     )
     no_load_share: float = assume(
-        0.12, "share", "Part of full-load fuel burnt at any output", FITTED, ge=0, lt=1
+        0.15, "share", "Part of full-load fuel burnt at any output", FITTED, ge=0, lt=1
     )
     cost_segments: int = assume(3, "", "Steps in a committed unit's marginal cost", ge=1, le=20)
     cost_spread: float = assume(
@@ -58,7 +58,7 @@ class MarketAssumptions(Assumptions):
         150.0, "MW", "Gas steam and combined-cycle units below this size count as CHP", ge=0
     )
     must_take_share: float = assume(
-        0.8, "share", "Part of gas CHP capacity that runs at any price", FITTED, ge=0, le=1
+        0.85, "share", "Part of gas CHP capacity that runs at any price", FITTED, ge=0, le=1
     )
     dispatchable_markup: float = assume(
         0.5, "share", "Rise above cost at the top of a dispatchable supply curve", FITTED, ge=0
@@ -86,22 +86,22 @@ class MarketAssumptions(Assumptions):
         800.0, "MW", "How far trade may move from history with the price; the studies have 0", ge=0
     )
     import_slope_eur_per_mwh_per_gw: float = assume(
-        20.0, "EUR/MWh per GW", "Rise of the border price with extra imports", FITTED, gt=0
+        40.0, "EUR/MWh per GW", "Rise of the border price with extra imports", FITTED, gt=0
     )
     border_gas_weight: float = assume(
-        0.5, "", "Weight of a CCGT's running cost in the border price", FITTED
+        0.41, "", "Weight of a CCGT's running cost in the border price", FITTED
     )
     border_coal_weight: float = assume(
-        0.1, "", "Weight of a coal unit's running cost in the border price", FITTED
+        0.236, "", "Weight of a coal unit's running cost in the border price", FITTED
     )
     border_load_eur_per_mwh_per_gw: float = assume(
-        4.0, "EUR/MWh per GW", "Its rise with net load above the month's mean", FITTED
+        2.94, "EUR/MWh per GW", "Its rise with net load above the month's mean", FITTED
     )
     border_flexible_eur_per_mwh_per_gw: float = assume(
-        6.6, "EUR/MWh per GW", "Its rise with the demand left for flexible plant", FITTED
+        6.612, "EUR/MWh per GW", "Its rise with the demand left for flexible plant", FITTED
     )
     border_import_eur_per_mwh_per_gw: float = assume(
-        1.5, "EUR/MWh per GW", "Its rise with historical imports", FITTED
+        1.602, "EUR/MWh per GW", "Its rise with historical imports", FITTED
     )
 
     calibrated_years: tuple[int, ...] = assume(

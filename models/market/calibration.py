@@ -20,7 +20,8 @@ from models.market.system import one_day
 
 # The search starts at the middle of each grid, never at a default that other data has shaped.
 GRIDS = {
-    "early_gas_basis": (0.7, 0.8, 0.9, 1.0, 1.1),
+    # Any lower, and cheap gas would stand in for plants that ran at a loss, inflating profits.
+    "early_gas_basis": (0.8, 0.85, 0.9, 0.95, 1.0),
     "must_take_share": (0.4, 0.55, 0.7, 0.85, 1.0),
     "import_slope_eur_per_mwh_per_gw": (5.0, 10.0, 20.0, 40.0, 80.0),
     "no_load_share": (0.06, 0.09, 0.12, 0.15, 0.18),  # no real plant runs idle for nothing
