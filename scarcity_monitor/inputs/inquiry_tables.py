@@ -51,7 +51,8 @@ _NEARLY_THE_SAME = 0.9
 
 def read_periods(path: Path) -> pd.DataFrame:
     """One of the files in `LAYOUTS` on its UTC index, with the columns that hold any value."""
-    known = LAYOUTS[path.name]
+    file = f"{path.name.partition('.')[0]}.csv"  # it may be a workbook, or compressed
+    known = LAYOUTS[file]
     columns = [
         Number(name, optional=True, blank=True, ge=None if _SIGNED.fullmatch(name) else 0)
         for name in known
@@ -66,7 +67,7 @@ def read_periods(path: Path) -> pd.DataFrame:
         is_read = any(column.factor(header) for column in columns)
         if not is_read and (meant := suggestion(header, absent, _NEARLY_THE_SAME)):
             sheet.faults.add(f"unknown column {quoted(header)}{meant}", sheet.header_row)
-    _check_times(table["time"], sheet.faults, hourly_will_do=path.name != "balancing.csv")
+    _check_times(table["time"], sheet.faults, hourly_will_do=file != "balancing.csv")
     sheet.faults.raise_any()
     return table.set_index("time").dropna(axis="columns", how="all")
 

@@ -115,6 +115,14 @@ def test_bids_of_other_days_fill_nothing():
     assert "within the period" in calm.missing("balancing_bids")[0]
 
 
+def test_a_compressed_table_is_found_and_quarter_hours_are_averaged(tmp_path):
+    study = prices_only(tmp_path / "data", [])
+    times = pd.date_range("2015-09-01 10:00Z", periods=4, freq="15min", name="time")
+    prices = pd.Series([10, 20, 30, 60], times, name="price_eur_per_mwh")
+    prices.to_csv(study.dataset.folder / "intraday.csv.gz")
+    assert spikes.hourly(study).intraday_eur_per_mwh.dropna().to_dict() == {times[0]: 30}
+
+
 def test_a_file_outside_the_period_fills_nothing(tmp_path):
     study = prices_only(tmp_path / "data", [])
     (study.dataset.folder / "reserves.csv").write_text(

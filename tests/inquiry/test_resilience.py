@@ -38,7 +38,9 @@ def test_a_book_solved_by_hand():
             "unsourced_mw": 150,
             "import_for_cap_mw": 2000 - 900,
             "import_for_neighbour_mw": 2220 - 400,
-        }
+            "gap_eur": 0,
+        },
+        abs=0.01,
     )
     assert prices.loc[1].tolist() == pytest.approx([3000, 450, 200, 30])
 
@@ -76,7 +78,7 @@ def test_linear_orders_count_in_part():
     ]
     # At p: 1000 + (250 - p) = 850 + p, so p = 200, and the bids from 150 to 200 go unserved.
     measures, prices = resilience(book(orders, 850), "BE", 150, [100], [100])
-    assert measures.loc[1].tolist() == pytest.approx([200, 850, 1000, 50, 600, 1050], abs=0.01)
+    assert measures.loc[1].tolist() == pytest.approx([200, 850, 1000, 50, 600, 1050, 0], abs=0.01)
     assert prices.at[1, 100] == pytest.approx(150)
 
 
@@ -87,7 +89,7 @@ def test_an_exporter_needs_a_negative_import():
         ("NL", 1, "buy", 3000, None, 900),
     ]
     measures, prices = resilience(book(orders, 300), "BE", 150, [25], [100])
-    assert measures.loc[1].tolist() == pytest.approx([20, -300, 100, 0, -500, -400], abs=0.05)
+    assert measures.loc[1].tolist() == pytest.approx([20, -300, 100, 0, -500, -400, 0], abs=0.05)
     assert prices.at[1, 100] == pytest.approx(15)
 
 

@@ -24,7 +24,7 @@ def table(study: Study, file: str) -> pd.DataFrame:
     """An optional table within the study's span. An absent file has no rows or columns."""
     if study.dataset.lacks(file):
         return pd.DataFrame(index=study.dataset.series.index[:0])
-    whole = inquiry_tables.read_periods(study.dataset.folder / file)
+    whole = inquiry_tables.read_periods(study.dataset.path(file))
     return whole[_in_span(study, whole.index)].dropna(axis="columns", how="all")
 
 
@@ -61,7 +61,7 @@ def regulation(study: Study) -> pd.Series:
 @remembered
 def bids(study: Study) -> pd.DataFrame:
     """The bids of the quarter-hours whose regulation is known."""
-    offered = inquiry_tables.read_bids(study.dataset.folder / BIDS_FILE)
+    offered = inquiry_tables.read_bids(study.dataset.path(BIDS_FILE))
     return offered[offered["time"].isin(regulation(study).dropna().index)]
 
 

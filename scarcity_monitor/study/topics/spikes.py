@@ -1,7 +1,6 @@
 """Price spikes: the days, and how each differs from its neighbouring days and zones."""
 
 import re
-import tomllib
 from collections.abc import Callable
 from typing import Any
 
@@ -9,13 +8,12 @@ import pandas as pd
 
 from models.clock import local_days
 from models.inquiry import profile, spikes
-from scarcity_monitor.paths import book_folder
+from scarcity_monitor.inputs.published import published_figures
 from scarcity_monitor.study.session import Study, remembered
 from scarcity_monitor.study.topics import balancing
 
 PRICE = "price_eur_per_mwh"
 _ZONE_PRICE = re.compile(r"price_([a-z]{2}(?:_[a-z]{2})?)_eur_per_mwh")
-_STUDY_FILE = ("data", "published", "price-spikes-2015.toml")
 
 
 @remembered
@@ -170,7 +168,7 @@ def later_markets(study: Study) -> pd.DataFrame:
 
 def published() -> dict[str, Any]:
     """The file of figures quoted from the CREG's study of 2015."""
-    return tomllib.loads(book_folder().joinpath(*_STUDY_FILE).read_text(encoding="utf-8"))
+    return published_figures("price-spikes-2015")
 
 
 @remembered
