@@ -29,19 +29,17 @@ def parse_days(
     order: DateOrder | None = None,
     usual_order: DateOrder | None = None,
 ) -> pd.Series:
-    """Midnights without a zone. `usual_order` is the layout's, for dates that prove neither."""
+    """Midnights without a zone. Dates that prove no order take the layout's, or else `order`."""
     cells = cells.str.replace(_MIDNIGHT, "", regex=True)
     codes, texts = pd.factorize(cells)
-    order = order or _order(list(texts), usual_order, column, faults)
+    order = _order(list(texts), order, usual_order, column, faults)
     days = pd.DatetimeIndex([_date(text, order) for text in texts]).as_unit("us")
     parsed = pd.Series(days[codes], index=cells.index)
     faults.rows(parsed.isna(), f"{column} needs a date between 1950 and 2150", cells)
     return parsed
 
 
-def parse_months(
-    cells: pd.Series, column: str, faults: Faults, order: DateOrder | None = None
-) -> pd.Series:
+def parse_months(cells: pd.Series, column: str, faults: Faults) -> pd.Series:
     """Text such as `2013-01`, also from the first of the month, as spreadsheets rewrite it."""
     firsts = (
         cells.str.replace(_MIDNIGHT, "", regex=True)
@@ -49,15 +47,16 @@ def parse_months(
         .str.replace(r"^(\d\d?)[-/.](\d{4})$", r"\2-\1-1", regex=True)
         .str.replace(r"^([^0-9 .-]+)[ .-]+(\d\d|\d{4})$", r"1 \1 \2", regex=True)
     )
-    if order is None:
-        parts = [match for text in firsts if (match := _YEAR_LAST.fullmatch(text))]
-        order = "dmy" if all(int(match[1]) == 1 for match in parts) else "mdy"
+    parts = [match for text in firsts if (match := _YEAR_LAST.fullmatch(text))]
+    order: DateOrder = "dmy" if all(int(match[1]) == 1 for match in parts) else "mdy"
     days = pd.Series(pd.DatetimeIndex([_date(text, order) for text in firsts]), index=cells.index)
     faults.rows(days.dt.day != 1, f"{column} needs a month such as 2025-01", cells)
     return days.where(days.dt.day == 1).dt.strftime("%Y-%m")
 
 
-def _order(texts: list[str], usual: DateOrder | None, column: str, faults: Faults) -> DateOrder:
+def _order(
+    texts: list[str], given: DateOrder | None, usual: DateOrder | None, column: str, faults: Faults
+) -> DateOrder:
     matches = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
     day_first = sum(int(match[1]) > 12 for match in matches)
     month_first = sum(int(match[3]) > 12 for match in matches)
@@ -67,6 +66,8 @@ def _order(texts: list[str], usual: DateOrder | None, column: str, faults: Fault
     # Dropped zeros show that a spreadsheet rewrote the dates, perhaps in another order.
     if usual and all(len(match[0]) == len("01/02/2025") for match in doubtful):
         return usual
+    if doubtful and given:
+        return given
     if doubtful:
         faults.add(
             f"{column} is ambiguous: {quoted(doubtful[0][0])} may have the day or the month first; "

@@ -92,11 +92,12 @@ class Sheet:
     def _decimal(self, cells: pd.Series, label: str) -> str:
         doubtful = numbers.doubtful(cells)
         if not doubtful.any():
-            return self.given.decimal or "."
-        marks = {self.given.decimal} if self.given.decimal else numbers.decimal_marks(cells)
-        marks = marks or self._decimal_marks
+            return "."
+        marks = numbers.decimal_marks(cells) or self._decimal_marks
         if len(marks) == 1:
             return next(iter(marks))
+        if self.given.decimal:
+            return self.given.decimal
         # Only the point can be a decimal mark between commas, unless the cell is in quotes.
         if not marks and self.grid.delimiter == "," and not cells.str.contains(",").any():
             return "."

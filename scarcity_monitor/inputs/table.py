@@ -64,7 +64,7 @@ class Day(Field):
 @dataclass(frozen=True)
 class Month(Field):
     def read(self, sheet: Sheet, column: int, factor: float) -> pd.Series:
-        return parse_months(sheet.cells[column], self.name, sheet.faults, sheet.given.date_order)
+        return parse_months(sheet.cells[column], self.name, sheet.faults)
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ _ZONE_WORD = r"(?i)\((UTC|CET/CEST|CET)\)$"
 
 @dataclass(frozen=True)
 class Conventions:
-    """What a file leaves unsaid. Whatever it does say prevails over `time_zone`."""
+    """What a file leaves unsaid. Whatever it does say prevails, as one import has many files."""
 
     time_zone: str | None = None
     date_order: DateOrder | None = None
@@ -85,7 +85,7 @@ def parse_times(
     times = (wall - pd.to_timedelta(offset, unit="s")).dt.tz_localize("UTC").dt.as_unit("us")
     if (local := offset.isna() & wall.notna()).any():
         central = TIME_ZONE if summer.notna().any() else None
-        zone = stated or central or given.time_zone or usual.time_zone
+        zone = stated or central or usual.time_zone or given.time_zone
         if zone is None:
             faults.add(
                 f"{column} has no time zone (found {cells[local].iloc[0]!r}); end each time with Z "
@@ -178,7 +178,7 @@ def _from_local(
             faults.add(
                 f"{hour.iloc[0]} comes twice in {zone}, and the rows do not show which is meant; "
                 "list both in order (one may be blank), write their UTC offsets, or, if the file "
-                "ignores summer time, give --timezone UTC or UTC+01:00",
+                "ignores summer time, name its zone as UTC or UTC+01:00 (header or --timezone)",
                 int(wall.index[rows[0]]),
             )
         else:

@@ -92,10 +92,12 @@ def test_raw_exports_become_a_rendered_report(downloads, out, tmp_path, command)
     assert dataset.source("imbalance.csv") == "Elia"
 
     site = tmp_path / "site"
-    arguments = ("--engine", "builtin", "--workers", "1", "--no-pdf")
+    arguments = ["--engine", "builtin", "--workers", "1", "--no-pdf"]
+    arguments += ["--chapter", "viability", "--chapter", "assumptions"]
     code, _, err = command("render", "--data", out, "--out", site, *arguments)
     assert code == 0, err
     pages = "".join(page.read_text(encoding="utf-8") for page in site.rglob("*.html"))
+    assert "ENTSO-E Transparency Platform" in pages
     assert "&lt;b&gt;=A1+1 @fig-x {{7*7}}" in pages and "<b>=A1" not in pages
 
 

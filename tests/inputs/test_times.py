@@ -71,6 +71,12 @@ def test_ambiguities_name_their_options_together(read, refusal):
     assert table["load_mw"].to_dict() == {pd.Timestamp("2025-01-02 00:00Z"): 9500}
 
 
+def test_an_option_meant_for_another_file_overrides_nothing(read):
+    text = "Date;Time of day;Germany[€/MWh];France[€/MWh]\n01.02.2025;01:00;1.234;0.5\n"
+    table = read(text, time_zone="UTC", date_order="mdy", decimal=",")
+    assert table["price_de_eur_per_mwh"].to_dict() == {pd.Timestamp("2025-02-01 00:00Z"): 1.234}
+
+
 def test_times_that_end_their_interval_are_refused(refusal):
     assert "start" in refusal("Hour ending (UTC),load_mw\n2025-01-13 01:00,1\n")
 

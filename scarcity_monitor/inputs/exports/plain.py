@@ -141,7 +141,7 @@ def _counted_times(sheet: Sheet, day: int, count: int, usual: Conventions) -> pd
         sheet.cells[count] = sheet.cells[count].str.replace(r"\.0*$", "", regex=True) + ":00"
         return sheet.times(day, usual, clock=count)
     stated = zone_in(f"{sheet.headers[day]} {sheet.headers[count]}")
-    zone = stated or sheet.given.time_zone or usual.time_zone
+    zone = stated or usual.time_zone or sheet.given.time_zone
     if zone is None:
         sheet.faults.add(
             f"{sheet.label(day)} has no time zone; give --timezone UTC or {TIME_ZONE}",
