@@ -1,22 +1,14 @@
-"""Three whole synthetic winters through the calibration, and through a plain pandas loop.
+"""Three whole synthetic winters through the calibration, and through a plain pandas loop."""
 
-Each run has a fresh process, so that its peak memory is its own. The clock starts after imports.
-"""
-
-import multiprocessing
-import resource
-import sys
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import holidays
 import numpy as np
 import pandas as pd
 
+from benchmarks.measure import Row, measured, show
 from scarcity_monitor.inputs.demo.strike import PRICE_LEVELS, day_files, winter_days
 from scarcity_monitor.inputs.exchange.reader import calibrate_files
 
@@ -68,23 +60,6 @@ def _block_offers(blocks: pd.DataFrame) -> pd.Series:
     return pd.concat([blocks[~exclusive], chosen]).groupby(5)["peak"].sum()
 
 
-def _measured(work: Callable[[list[Path]], Any], winters: list[Path]) -> dict[str, Any]:
-    cpu, wall = time.process_time(), time.perf_counter()
-    result = work(winters)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return {
-        "cpu_s": time.process_time() - cpu,
-        "wall_s": time.perf_counter() - wall,
-        "peak_mb": peak / (1e6 if sys.platform == "darwin" else 1e3),
-        "range": result,
-    }
-
-
-def _in_fresh_process(work: Callable[[list[Path]], Any], winters: list[Path]) -> dict[str, Any]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_measured, work, winters).result()
-
-
 def write_winters(folder: Path) -> dict[Path, int]:
     """A folder for each winter, and the number of rows in it."""
     rng, rows = np.random.default_rng(0), {}
@@ -99,26 +74,24 @@ def write_winters(folder: Path) -> dict[Path, int]:
     return rows
 
 
-def run() -> list[dict[str, Any]]:
-    results = []
+def run() -> Iterator[Row]:
     with TemporaryDirectory(prefix="scarcity-monitor-") as scratch:
         rows = write_winters(Path(scratch))
         for count in range(1, len(rows) + 1):
             winters = list(rows)[:count]
             files = sum(len(list(winter.iterdir())) for winter in winters)
             millions = sum(rows[winter] for winter in winters) / 1e6
-            ours = _in_fresh_process(calibration, winters)
-            work = f"strike: {files} files, {millions:.1f} million rows"
-            note = f"{ours['cpu_s'] / millions:.2f} CPU s per million rows"
-            results.append({"work": work, **ours, "note": note})
-        plain = _in_fresh_process(plain_pandas, winters)
-    if plain["range"] != ours["range"]:
-        raise RuntimeError(f"the plain loop gives {plain['range']}, not {ours['range']}")
+            work = f"Strike calibration, {files} files, {millions:.1f} million rows"
+            ours, found = measured(work, calibration, winters)
+            yield ours | {"note": f"{ours['wall_s'] / millions:.2f} s per million rows"}
+        plain, expected = measured("Plain pandas loop on the same files", plain_pandas, winters)
+    if found != expected:
+        raise RuntimeError(f"the plain loop gives the range {expected}, not {found}")
     wall, cpu = (plain[clock] / ours[clock] for clock in ("wall_s", "cpu_s"))
     note = f"same range; {wall:.1f} times the calibration's wall time, {cpu:.1f} times its CPU time"
-    results.append({"work": "strike: plain pandas loop on the same files", **plain, "note": note})
-    return [{key: value for key, value in row.items() if key != "range"} for row in results]
+    yield plain | {"note": note}
 
 
 if __name__ == "__main__":
-    print(pd.DataFrame(run()).to_string(index=False, float_format="{:.1f}".format))
+    for row in run():
+        show(row)

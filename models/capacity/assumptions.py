@@ -6,6 +6,7 @@ from pydantic import Field
 
 from models.assumptions import Assumptions, assume
 
+LECTURE = "Schäfer, Capacity market fundamentals"
 ELIA = "Elia's description of the Belgian capacity mechanism"
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(gt=0, le=1)]
@@ -18,7 +19,7 @@ class CapacityAssumptions(Assumptions):
         "last plant",
         "EUR/MWh",
         "Strike price; last plant means the highest variable cost in the simulated fleet",
-        "Schäfer, Capacity market fundamentals",
+        LECTURE,
     )
     reference_strike_eur_per_mwh: float = assume(
         300.0,
@@ -30,7 +31,9 @@ class CapacityAssumptions(Assumptions):
     indexation_base_eur_per_mwh: float | Literal["none"] = assume(
         "none", "EUR/MWh", "If set, the strike moves by each month's mean price less this base"
     )
-    stop_loss: bool = assume(True, "", "A year's payback never exceeds that year's pay", ELIA)
+    stop_loss: bool = assume(
+        False, "", "A year's payback never exceeds that year's pay, as in Belgium", LECTURE
+    )
     pricing: Literal["pay-as-bid", "pay-as-cleared"] = assume(
         "pay-as-bid", "", "Winners get their own bid, or the highest accepted one", ELIA
     )
@@ -38,7 +41,7 @@ class CapacityAssumptions(Assumptions):
         "fixed",
         "",
         "The auction buys a fixed volume, or less of it when bids are high",
-        "Schäfer, Capacity market fundamentals",
+        LECTURE,
     )
     target_mw: Positive | Literal["peak need"] = assume(
         "peak need",

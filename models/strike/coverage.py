@@ -39,13 +39,16 @@ def _winters(collection: Collection, used: Sequence[str]) -> Iterator[str]:
 
 
 def _gaps(collection: Collection, used: Sequence[str], days: Sequence[date]) -> Iterator[str]:
-    for winter in used:
-        expected = relevant_days(winter)
-        if missing := set(expected) - set(days):
-            yield (
-                f"Winter {winter} is missing {len(missing)} of its {len(expected)} relevant days "
-                f"({_some(missing)}); its curve averages the others."
-            )
+    expected = {winter: set(relevant_days(winter)) for winter in used}
+    missing = {winter: gaps for winter, due in expected.items() if (gaps := due - set(days))}
+    if missing:
+        counts = (
+            f"{len(gaps)} of {len(expected[name])} in {name}" for name, gaps in missing.items()
+        )
+        yield (
+            f"Relevant days are missing: {', '.join(counts)}, the first being "
+            f"{min(map(min, missing.values()))}. Each winter's curve averages the days it has."
+        )
     whole_h = collection.rules.peak_end_h - collection.rules.peak_start_h
     if partial := [v.day for v in collection.days if v.hours < whole_h and v.day in days]:
         yield f"Curves cover only part of the peak hours on {_count(partial)}."

@@ -25,7 +25,7 @@ _MEASURES = {
     "expected_extra_cost_million_eur": ("Above energy only, expected", "EUR million"),
     "income_spread_eur_per_mw_year": ("Spread of {focus} income", "EUR/MW"),
 }
-_DIGITS = {"EUR million": 1, "EUR/MWh": 2}
+_PER_MW_YEAR = "EUR per MW and year"
 _BID = "break_even_eur_per_mw_year"
 
 
@@ -70,7 +70,7 @@ def summary(study: Study, comparison: Comparison) -> Table:
     shown = in_millions(results)[list(_MEASURES)].T
     table = pd.DataFrame(
         {"measure": name.format(focus=comparison.focus), "unit": unit}
-        | shown.loc[key].round(_DIGITS.get(unit, 0)).to_dict()
+        | shown.loc[key].round(3).to_dict()
         for key, (name, unit) in _MEASURES.items()
     )
     missing = results.missing_money_eur
@@ -107,9 +107,12 @@ def missing_money(study: Study, comparison: Comparison) -> Figure:
         "technology",
         "missing_eur_per_mw_year",
         by="design",
-        value_title="EUR per MW and year",
+        value_title=_PER_MW_YEAR,
         horizontal=True,
     )
+    # Leave room for the label of the longest bar.
+    room = alt.Scale(domain=[0, 1.35 * max(data.missing_eur_per_mw_year.max(), 1)], nice=False)
+    chart = chart.encode(x=alt.X("missing_eur_per_mw_year:Q", title=_PER_MW_YEAR, scale=room))
     labels = (
         alt.Chart(data.assign(label=[f"{d}: {say.number(v)}" for _, d, v in data.to_numpy()]))
         .mark_text(align="left", dx=4, fontSize=10)
@@ -136,7 +139,7 @@ def missing_money(study: Study, comparison: Comparison) -> Figure:
 def income(study: Study, comparison: Comparison, capital_eur_per_mw_year: float) -> Figure:
     table = comparison.income.rename_axis(columns="design")
     data = table.stack().rename("income_eur_per_mw_year").reset_index()
-    x = alt.X("income_eur_per_mw_year:Q", title="EUR per MW and year")
+    x = alt.X("income_eur_per_mw_year:Q", title=_PER_MW_YEAR)
     base = alt.Chart(data).encode(y=alt.Y("design:N", title=None, sort=list(table.columns)))
     shapes = alt.Shape("scenario:N", title=None, scale=alt.Scale(domain=list(table.index)))
     marks = base.mark_point(size=70).encode(

@@ -213,7 +213,7 @@ def criteria(study: Study, evidence: pd.DataFrame) -> Table:
         [Column("strike_eur_per_mwh", "Strike", "EUR/MWh", 0)]
         + [column for column in columns if column.key in table],
         headline=headline,
-        source="curves/, series.csv" + " and the market simulation" * bool(simulated),
+        source="Order books, series.csv" + " and the market simulation" * bool(simulated),
         provenance=provenance(study, "observed", *simulated),
         note=f"Near means within {say.price(SLOPE_SPAN_EUR_PER_MWH, 0)}. A criterion whose inputs "
         "the dataset lacks has no column.",
@@ -235,4 +235,7 @@ def _name(curve: str) -> str:
 
 
 def _origin(study: Study) -> dict[str, Any]:
-    return {"source": "curves/", "provenance": provenance(study, "observed")}
+    return {
+        "source": "Order books in the curves folder",
+        "provenance": provenance(study, "observed"),
+    }

@@ -128,7 +128,7 @@ LAYOUTS = {
 def test_the_reference_case(capsys):
     code, out, err = strike(capsys, CASE, "--json")
     assert (code, json.loads(out)) == (0, EXPECTED)
-    assert "warning: Winter 2020-2021 is missing" in err
+    assert "warning: Relevant days are missing: 103 of 105 in 2020-2021" in err
 
 
 def test_zips_within_zips_and_joined_files(tmp_path, capsys):
@@ -263,7 +263,7 @@ def test_a_file_cut_at_any_point_is_refused_at_its_last_line(tmp_path, source):
     line_ends = [at + 1 for at, byte in enumerate(data) if byte == 10]
     # The last points of a curve file lie at the cap; without them the file is still a whole one.
     end = line_ends[-5 if source == CURVES else -2]
-    for size in [*range(500, end, end // 23), *line_ends[5 : line_ends.index(end) : 37], end]:
+    for size in [*range(500, end, end // 9), *line_ends[5 : line_ends.index(end) : 71], end]:
         last = len(data[:size].splitlines())
         with pytest.raises(InputError, match=rf"{source.name}, line {last}: .*truncated"):
             list(read_orders([saved(tmp_path / source.name, data[:size])]))

@@ -226,7 +226,7 @@ def test_the_bootstrap_follows_the_binomial_law_of_drawn_days():
     ("orders", "warning"),
     [
         ([BASE], "Fewer than 3 winters"),
-        ([BASE], "missing 106 of its 107 relevant days"),
+        ([BASE], "days are missing: 106 of 107 in 2022-2023"),
         ([BASE], "No block file from EPEX on 1 relevant day (2023-01-10)"),
         ([curves((50, 1), zone="FR")], "other than BE are counted: FR"),
         ([curves((50, 1), (5000, 1))], "above the assumed price cap"),

@@ -81,7 +81,7 @@ def fault(content: Content, line: int, rule: str) -> InputError:
 
 def _lines(content: Content) -> tuple[pa.Array, np.ndarray]:
     """Each line with semicolons between its cells, and its number."""
-    if is_untouched(content) and b'"' not in content.data:
+    if is_untouched(content) and b'"' not in content.data and b"BB ;" not in content.data:
         texts = pc.ascii_trim_whitespace(
             pa.array(decode(content).rstrip().split("\n"), pa.string())
         )

@@ -61,7 +61,7 @@ def _day(content: Content, records: Records) -> Blocks:
     if broken := checks.broken_rules(rules):
         place = [f"{content.name}, line {number}" for number in records.line_numbers]
         raise InputError(*(f"{place[at]}: block {quoted(ids[at])}: {rule}" for at, rule in broken))
-    _check_count(content, records)
+    _check_count(content, records, header)
 
     in_time_order = np.flatnonzero(exists)[np.argsort(periods[exists])]
     mw = np.abs(volumes[:, in_time_order])
@@ -133,10 +133,11 @@ def _check_widths(content: Content, records: Records, width: int) -> None:
             raise fault(content, records.line_numbers[at], rule)
 
 
-def _check_count(content: Content, records: Records) -> None:
-    around, closing = records.around, records.around[-1]
-    titles = next((at for at, line in enumerate(around) if line.cells[0].startswith("#")), 0)
-    stated, counted = [*closing.cells, ""][1], len(around) - titles + len(records.line_numbers)
+def _check_count(content: Content, records: Records, header: Line) -> None:
+    """The header is the fourth line, whatever titles or empty lines have been added since."""
+    closing = records.around[-1]
+    counted = 3 + len(records.around) - records.around.index(header) + len(records.line_numbers)
+    stated = [*closing.cells, ""][1]
     if stated not in (str(counted), str(closing.number)):
         rule = f"the AL record counts {stated or 'no'} lines, but there are {counted}"
         raise fault(content, closing.number, f"{rule}; the file is truncated or was edited")

@@ -22,6 +22,7 @@ from scarcity_monitor.inputs.faults import quoted
 from scarcity_monitor.inputs.grid import Grid
 
 _EXCHANGE = "Nord Pool"
+_START = r"\d+[-./]\d+[-./]\d+.\d\d?:\d\d"
 _IS_SALE = {"buy curve": False, "sell curve": True}
 
 
@@ -38,11 +39,13 @@ def read_mcp_report(grid: Grid) -> list[CurvePoints]:
     """Two columns, label and value, for each period. The first rows give time, currency, area."""
     curves: list[_Curve] = []
     cells, area = grid.cells, ""
+    dated = cells.head(20).apply(lambda column: column.str.match(_START)).iloc[:, 1::2].any(axis=1)
+    cells = cells.loc[dated.idxmax() :]  # below any title
     for column in range(0, cells.shape[1] - 1, 2):
         labels, values = cells[column].str.lower(), cells[column + 1]
-        if not labels.isin(["price value", "volume value"]).any():
+        if len(cells) < 3 or not labels.isin(["price value", "volume value"]).any():
             continue  # padding, or the hour that spring skips
-        written, currency, area = [*values.iloc[:3], "", ""][:3]
+        written, currency, area = values.iloc[:3]
         require_euros(f"{grid.name}, column {column + 2}, row {cells.index[1]}", currency)
         start = _local_start(written, {curve.start for curve in curves})
         if start is None:

@@ -1,6 +1,5 @@
 """Telling the layouts apart, and reading files, folders and archives of them one at a time."""
 
-import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,7 +10,7 @@ from models.strike.assumptions import StrikeAssumptions
 from models.strike.calibration import Calibration, calibrate
 from models.strike.orders import Blocks, CurvePoints, Curves
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.inputs.content import Content, contents, decode, parse_json
+from scarcity_monitor.inputs.content import Content, contents, decode, is_document, parse_json
 from scarcity_monitor.inputs.exchange import block_records, epex_blocks, epex_curves, nord_pool
 from scarcity_monitor.inputs.exchange.block_table import read_block_table
 from scarcity_monitor.inputs.exchange.whole_book import split_book
@@ -20,7 +19,6 @@ from scarcity_monitor.inputs.grid import read_grids
 from scarcity_monitor.inputs.headers import key_of
 from scarcity_monitor.inputs.order_book import read_order_book
 
-_DOCUMENT = re.compile(r"(?i)\.(md|pdf|docx?|html)$|^readme")
 _THREADS = 2
 _ENOUGH_FAULTS = 40
 
@@ -45,7 +43,7 @@ def read_orders(paths: Iterable[Path], zone: str = "BE") -> Iterator[Curves | Bl
 
 def _files(paths: Iterable[Path]) -> Iterator[Content]:
     for path in paths:
-        found = (file for file in contents(Path(path)) if not _DOCUMENT.search(file.file_name))
+        found = (file for file in contents(Path(path)) if not is_document(file.file_name))
         first = next(found, None)
         if first is None:
             raise InputError(f"{path}: holds no curves, block files or order books")
