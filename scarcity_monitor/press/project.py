@@ -53,7 +53,6 @@ scarcity-monitor publish                # adds _site to archive/
 | `edition.toml` | Dataset, period, assumptions, the publisher's name and logo |
 | `index.qmd`, `report/` | The text. `_quarto.yml` lists the chapters in order |
 | `templates/` | Pages, styles and the archive's pages |
-| `data/` | Figures quoted from published studies |
 | `.github/workflows/pages.yml` | Publication on GitHub Pages |
 """
 

@@ -6,8 +6,10 @@ import platform
 from contextlib import suppress
 from pathlib import Path
 
+from scarcity_monitor.paths import book_folder
+
 _PACKAGE = Path(__file__).parents[1]
-BOOK_PARTS = ("_quarto.yml", "index.qmd", "report", "templates", "data")
+BOOK_PARTS = ("_quarto.yml", "index.qmd", "report", "templates")
 _LIBRARIES = (
     *("altair", "highspy", "holidays", "jinja2", "numpy", "pandas", "pydantic", "pyomo"),
     *("pypandoc-binary", "scipy", "tzdata", "vl-convert-python", "weasyprint", "xlsxwriter"),
@@ -23,6 +25,7 @@ def code_revision(book: Path) -> dict[str, str]:
     """
     parts = {"models": _PACKAGE.parent / "models", "scarcity_monitor": _PACKAGE}
     parts |= {name: book / name for name in BOOK_PARTS}
+    parts["data"] = book_folder() / "data"  # quoted figures always come with the package
     return {name: found.hex() for name, path in parts.items() if (found := _object_id(path))}
 
 

@@ -13,6 +13,7 @@ from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
 from models.clock import local
 from scarcity_monitor.figures.tidy import flat
+from scarcity_monitor.paths import book_folder
 from scarcity_monitor.study.secrets import (
     magnitudes,
     name_pattern,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _TELLING_DIGITS = 4  # fewer match one of a year's cells by chance
 _UNROUNDED_DIGITS = 9
 _SHORT_COLUMN = 500  # distinct values
+_EXTREME = re.compile("highest|lowest|peak|largest|^max|^min(imum)?$", re.IGNORECASE)
 _UNIT_SECRETS = re.compile("cost|efficiency|capacity|availab|outage", re.IGNORECASE)
 
 
@@ -42,7 +44,11 @@ def is_confidential_value(study: "Study", value: float) -> bool:
     """Whether a number in the prose is a cell of the dataset, as a peak price is."""
     if not study.dataset.confidential or not isinstance(value, float | np.floating):
         return False
-    return bool(np.isin(_telling(study, [value]), secrets(study.dataset).cells).any())
+    size, series = magnitudes([value]), study.dataset.series
+    if np.isin(_telling(study, size, _TELLING_DIGITS), secrets(study.dataset).cells).any():
+        return True
+    extremes = magnitudes([series.to_numpy().min(axis=0), series.to_numpy().max(axis=0)])
+    return bool(np.isin(_telling(study, size, 2), extremes).any())
 
 
 def _is_finer_than_days(study: "Study", table: pd.DataFrame) -> bool:
@@ -72,35 +78,49 @@ def _describes_units(study: "Study", table: pd.DataFrame) -> bool:
 
 
 def _repeats_cells(study: "Study", table: pd.DataFrame) -> bool:
-    for _, column in table.items():
+    for name, column in table.items():
         if is_datetime64_any_dtype(column):
             continue
         numbers = column if is_numeric_dtype(column) else pd.to_numeric(column, errors="coerce")
         values = np.unique(magnitudes(numbers))
-        digits = significant_digits(values)
-        hits = np.isin(_telling(study, values), secrets(study.dataset).cells)
-        # A computed number equals a cell only by being that cell; a rounded one may by chance.
-        is_unrounded = (digits >= _UNROUNDED_DIGITS).any()
-        if hits.any() and (is_unrounded or hits.mean() > 1 / 3):
+        is_axis = len(values) > 5 and np.ptp(np.diff(values)) < 1e-6 * values[-1]
+        fewest_digits = 2 if _EXTREME.search(str(name)) else _TELLING_DIGITS
+        if not is_axis and (
+            _matches_any_table(study, values, fewest_digits) or _matches_short_column(study, values)
+        ):
             return True
-        # Sizes, efficiencies and fuel prices have few digits, but then there are few of them.
-        values = values[digits >= 2]
-        for source in _short_columns(study):
-            shared = np.isin(values, source).sum()
-            if shared >= 3 and 2 * shared > min(len(values), len(source)) >= len(values) / 10:
-                return True
     return False
 
 
-def _telling(study: "Study", values: np.ndarray | list[float]) -> np.ndarray:
-    sizes = magnitudes(values)
-    return sizes[(significant_digits(sizes) >= _TELLING_DIGITS) & ~np.isin(sizes, _public(study))]
+def _matches_any_table(study: "Study", values: np.ndarray, fewest_digits: int) -> bool:
+    telling = _telling(study, values, fewest_digits)
+    hits = telling[np.isin(telling, secrets(study.dataset).cells)]
+    # Rounded numbers often equal some cell by chance. Unrounded ones seldom do.
+    if (significant_digits(values) < _UNROUNDED_DIGITS).all():
+        return len(hits) > len(telling) / 3
+    return len(hits) > len(telling) / 10 or bool((significant_digits(hits) >= 6).any())
+
+
+def _matches_short_column(study: "Study", values: np.ndarray) -> bool:
+    """Sizes, efficiencies and fuel prices have few digits, but then there are few of them."""
+    values = values[significant_digits(values) >= 2]
+    for source in _short_columns(study):
+        shared = np.isin(values, source).sum()
+        if shared >= 3 and 2 * shared > min(len(values), len(source)) >= len(values) / 10:
+            return True
+    return False
+
+
+def _telling(study: "Study", values: np.ndarray, fewest_digits: int) -> np.ndarray:
+    return values[(significant_digits(values) >= fewest_digits) & ~np.isin(values, _public(study))]
 
 
 @lru_cache(maxsize=1)
 def _public(study: "Study") -> np.ndarray:
-    """The edition's assumptions are published whatever the dataset holds."""
-    return numbers_in(" ".join(repr(stated.value) for stated in study.edition.assumptions()))
+    """The edition's assumptions, and the figures quoted from other studies, are no secrets."""
+    texts = [repr(stated.value) for stated in study.edition.assumptions()]
+    quoted = (book_folder() / "data").rglob("*.toml")
+    return numbers_in(" ".join([*texts, *(path.read_text(encoding="utf-8") for path in quoted)]))
 
 
 @lru_cache(maxsize=1)

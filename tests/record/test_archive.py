@@ -51,7 +51,7 @@ def test_a_correction_supersedes_without_touching_the_old_version(archive, rende
     assert "Superseded on 1 April 2026" in old.text and reason in old.text
     assert "Superseded" not in new.text and not new.select("b")
     moved, assumed = ([c.text for c in t.select("tbody th, tbody td")] for t in new("table")[:2])
-    assert moved == ["Mean adder", "4.0 EUR/MWh", "5.0 EUR/MWh", "+25.0 %"]
+    assert moved == ["Mean adder", "4.0 EUR/MWh", "5.0 EUR/MWh", "+25.0%"]
     assert assumed == ["scarcity.voll", "3000.0", "4000.0"]
     assert check_archive(archive) == []
     assert_links_resolve(archive)
@@ -131,7 +131,7 @@ def test_diff_names_inputs_assumptions_and_figures(rendered, capsys):
     assert capsys.readouterr().out.splitlines() == [
         *("Inputs:", "  series.csv: changed"),
         *("Assumptions:", "  scarcity.voll: 3000.0 -> 4000.0"),
-        *("Figures:", "  adder: 4.0 -> 4.01 (+0.2 %)"),
+        *("Figures:", "  adder: 4.0 -> 4.01 (+0.2%)"),
         *("Exhibits:", "  data/fig-adder.csv: changed"),
     ]
     main(["diff", before, before, "--json"])

@@ -104,7 +104,7 @@ def setting(value: Any) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:+,.1f} %" if abs(share) >= 0.001 else f"{100 * share:+.1g} %"
+    return f"{100 * share:+,.1f}%" if abs(share) >= 0.001 else f"{100 * share:+.1g}%"
 
 
 def _equal(before: NamedFigure | None, after: NamedFigure | None, tolerance: float) -> bool:
