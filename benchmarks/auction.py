@@ -79,7 +79,7 @@ def _blocks(rng: np.random.Generator, count: int) -> list[Block]:
                     zone=zone,
                     side="sell" if (member == 0 if kind == "loop" else sells) else "buy",
                     price=round(rng.normal(TYPICAL_PRICE[zone], 18), 2),
-                    mw=[mw * (start <= t < start + length) for t in range(PERIODS)],
+                    mw=[float(mw) * bool(start <= t < start + length) for t in range(PERIODS)],
                     min_acceptance=0.5 if kind == "curtailable" else 1.0,
                     parent=first if kind == "family" and member else None,
                     loop=first if kind == "loop" else None,

@@ -72,7 +72,8 @@ def _outcome(
         return table[list(book.zones)]
 
     curve_mw = values[market.columns["curve_mw"]]
-    exports = curve_mw + market.ratios(values) @ market.block_sales
+    ratios = market.ratios(values)
+    exports = curve_mw + ratios @ market.block_sales
     accepted = accepted_mw(market, curve_mw)
     unfilled = market.order_mw - accepted
     must_buy = market.order_buys & (market.order_low == book.price_max)
@@ -80,7 +81,7 @@ def _outcome(
     uncapped = by_zone(prices.uncapped)
     share = values[market.columns["share"]] if book.lta else np.ones(book.periods)
     return Outcome(
-        welfare_eur=round(market.welfare(values) * book.period_h, 4) + 0.0,
+        welfare_eur=round(market.welfare(accepted, ratios) * book.period_h, 4) + 0.0,
         gap_eur=float(gap_eur),
         status=status,
         congestion_rent_eur=round(float(-exports @ prices.published) * book.period_h, 3) + 0.0,

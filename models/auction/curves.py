@@ -73,9 +73,9 @@ class Curve:
     def staircase(self, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The tangents to the cost at `prices`, which rise from the lowest level to the highest.
 
-        Gives the MW at which each step begins and the last one ends, and whether the true curve
-        departs from the staircase between each price and the next. The staircase never costs
-        more than the curve, so welfare computed with it is an upper bound.
+        Gives the MW at which each step begins and the last one ends, and the MW by which the
+        true curve grows between each price and the next. The staircase never costs more
+        than the curve, so welfare computed with it is an upper bound.
         """
         least, most = self.mw_range(prices)
         corner = np.searchsorted(self.price, prices, "right") - 1
@@ -84,7 +84,7 @@ class Curve:
         straight = np.searchsorted(self.price, prices[1:], "left") == corner[:-1] + 1
         mean_mw = np.where(straight, (most[:-1] + least[1:]) / 2, mean_mw)
         edges = np.concatenate([self.mw[:1], mean_mw.clip(most[:-1], least[1:]), self.mw[-1:]])
-        return edges, least[1:] > most[:-1]
+        return edges, least[1:] - most[:-1]
 
 
 def _areas(x: np.ndarray, y: np.ndarray) -> np.ndarray:

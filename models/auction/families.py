@@ -33,7 +33,7 @@ class Families:
         # A loop may hang from two parents. It cannot cover both with the same money, so the
         # whole of what is linked must not lose either.
         count, labels = connected_components(links, directed=False)
-        linked = [tuple(np.flatnonzero(labels == label)) for label in range(count)]
+        linked = [tuple(np.flatnonzero(labels == label).tolist()) for label in range(count)]
         self.judged = _matrix(list(dict.fromkeys(dependants + linked)), len(blocks))
         self.exclusive = _matrix([tuple(group) for group in groups.values()], len(blocks))
 

@@ -1,5 +1,6 @@
 """A book made ready to solve, and the volumes that the welfare problem chooses in it."""
 
+import math
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
@@ -13,6 +14,7 @@ from models.auction.solver import Solver
 from models.auction.welfare import SIGN, welfare_model
 
 TOLERANCE_MW = 1e-6
+_FLAT = 2e-5  # EUR/MWh; on a flatter order, a price has too few digits to give the volume
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,8 @@ class Market:
         self.order_cell = ((orders["period"] - 1) * self.shape[1] + zone).to_numpy(int)
         self.order_buys = buys = (orders["side"] == "buy").to_numpy()
         self.order_mw = mw = orders["mw"].to_numpy()
-        low, high = np.sort(orders[["price", "price_end"]].to_numpy(), axis=1).T
+        first, last = orders["price"].to_numpy(), orders["price_end"].to_numpy()
+        low, high = np.sort([first, np.where(abs(last - first) < _FLAT, first, last)], axis=0)
         self.order_low, self.order_high = low, high
         # Sums of floats depend on their order, so every sum over orders follows this one.
         ranked = np.lexsort((buys, mw, high, low, self.order_cell))
@@ -86,10 +89,11 @@ class Market:
         solver.bound_rows(self.rows["branch_without_relief"], -np.inf, np.inf)
         return solver
 
-    def welfare(self, values: np.ndarray) -> float:
-        sold = zip(self.curves, values[self.columns["curve_mw"]], strict=True)
-        asks = sum(curve.cost(mw) for curve, mw in sold) + self.program.cost @ values
-        return float(self.value_of_all_bids - asks)
+    def welfare(self, accepted_mw: np.ndarray, ratios: np.ndarray) -> float:
+        first, last = (self.book.orders[name].to_numpy() for name in ("price", "price_end"))
+        filled = accepted_mw / np.where(self.order_mw > 0, self.order_mw, 1)
+        amounts = accepted_mw * (first + (last - first) * filled / 2)
+        return math.fsum([*np.where(self.order_buys, amounts, -amounts), -self.block_cost @ ratios])
 
     def ratios(self, values: np.ndarray) -> np.ndarray:
         return values[self.columns["ratio"]].round(12).clip(0, 1)

@@ -38,6 +38,10 @@ class Search:
     def could_improve(self, bound: float) -> bool:
         return bound > self.trials.best_welfare + self.gap
 
+    def _delivering(self, periods: np.ndarray) -> np.ndarray:
+        """A mask of the blocks with volume in any of the masked periods."""
+        return self._delivers @ periods
+
     def run(self) -> None:
         if not self.market.book.blocks:
             self.open_bound = -np.inf  # the only selection has been tried
@@ -74,7 +78,7 @@ class Search:
         """EUR/MWh lost by each block of a losing family."""
         market = self.market
         if problem.no_block_loses:
-            return self._delivers[:, self.trials.unpriced_periods(problem)].any(axis=1) * 1.0
+            return self._delivering(self.trials.unpriced_periods(problem)) * 1.0
         in_losing_set = (problem.losses > TOLERATED_LOSS) @ problem.judged > 0
         return in_losing_set * -market.block_surplus(problem.prices) / market.block_mw.clip(1e-9)
 
@@ -133,7 +137,7 @@ class Search:
         elif self.trials.is_valid(problem):
             change, doubtful = ~self._nothing, self._nothing
         elif problem.no_block_loses:
-            change = self._delivers[:, self.trials.unpriced_periods(problem)].any(axis=1)
+            change = self._delivering(self.trials.unpriced_periods(problem))
             doubtful = change & curtailable
         else:
             more_helps, less_helps = self._helpful_moves(problem)
@@ -156,6 +160,6 @@ class Search:
         rise, fall = (wanted > 0).any(axis=1), (wanted < 0).any(axis=1)
         if market.book.branches:
             rise = fall = rise | fall
-        needs_rise, needs_fall = (self._delivers[:, when].any(axis=1) for when in (rise, fall))
+        needs_rise, needs_fall = self._delivering(rise), self._delivering(fall)
         sells = market.block_sign > 0
         return np.where(sells, needs_fall, needs_rise), np.where(sells, needs_rise, needs_fall)

@@ -20,6 +20,7 @@ from models.errors import ModelError
 
 EXACT = 1e-8  # EUR/MWh between a staircase and its curve at the solution
 _ZERO_PRICE = 1e-7
+_ZERO_MW = 5e-8  # narrower steps vanish in the solver's tolerance
 _MAX_REDRAWS = 300
 # Steps of a staircase: the curve's own levels, counted from the current price, and on a sloped
 # curve multiples of a spacing that shrinks with each redraw.
@@ -159,13 +160,13 @@ class Solver:
         for index, centre, spacing in zip(chosen, centres, spacings, strict=True):
             curve = self._curves[index]
             prices = _step_prices(curve, centre, max(spacing, EXACT / 2))
-            edges, differs = curve.staircase(prices)
+            edges, growth_mw = curve.staircase(prices)
             first, end = self._first_step[index : index + 2]
             used = slice(first, first + len(prices))
             self._error[first:end] = 0
             self._price[used] = prices
             self._next_price[used][:-1] = prices[1:]
-            self._error[used][:-1] = differs * np.diff(prices)
+            self._error[used][:-1] = (growth_mw > _ZERO_MW) * np.diff(prices)
             # Steps count away from the centre, which keeps billions out of the objective.
             below, widths = (
                 int(np.searchsorted(prices, centre).clip(0, len(prices))),

@@ -108,7 +108,14 @@ def test_linear_orders_in_two_zones_meet_at_one_price():
     assert outcome.welfare_eur == approx(90 * 70 - 50 * 30 - 40 * 20)
 
 
-def test_a_curtailable_block_sets_the_price():
+@pytest.mark.parametrize(("mw", "rise"), [(100_000, 1e-7), (100_000, 1e-4), (0.01, 2900)])
+def test_linear_orders_may_be_nearly_flat_or_nearly_vertical(mw, rise):
+    outcome = cleared([order("sell", mw, 50, price_end=50 + rise), order("buy", mw / 2, 3000)])
+    assert outcome.prices["A"][1] == approx(50 + rise / 2, abs=1e-4)
+    assert outcome.welfare_eur == approx(mw / 2 * (2950 - rise / 4), abs=1e-3)
+
+
+def test_a_curtailable_block_takes_what_is_left():
     orders = [order("buy", 80, 100), order("buy", 100, 10)]
     outcome = cleared(orders, blocks=[block("b", "sell", [100], 40, min_acceptance=0.5)])
     assert outcome.blocks["ratio"]["b"] == approx(0.8)
