@@ -119,7 +119,7 @@ def note_table(study: Study) -> Table:
     return Table(
         pd.DataFrame({"note": notes or ["No gap was filled and no value was changed."]}),
         [Column("note", "What was found, and what was done")],
-        headline=f"Reading the data gave {say.count(len(notes), 'remark')}",
+        headline=f"Reading the data gave {say.count(len(notes), 'remark') if notes else 'no remark'}",
         source="The dataset",
         provenance=provenance(study, "observed"),
     )

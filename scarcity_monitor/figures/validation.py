@@ -17,7 +17,7 @@ _OUTPUTS = {
     "pumped_storage_mw": "Storage, turbining",
     "pumping_mw": "Storage, pumping",
 }
-_MOST_DAYS = 400  # that a chart shows singly
+_MOST_DAYS = 100  # that a chart shows singly
 
 
 def recorded(study: Study) -> str:
@@ -29,10 +29,18 @@ def _both(study: Study) -> str:
     return provenance(study, "observed", "simulated")
 
 
+def _is_long(hourly: pd.DataFrame) -> bool:
+    return len(hourly) > 24 * _MOST_DAYS
+
+
+def _averaging(hourly: pd.DataFrame) -> str:
+    return "Weekly means." if _is_long(hourly) else "Daily means."
+
+
 def _over_time(hourly: pd.DataFrame, value: str) -> pd.DataFrame:
     """Tidy means by day, or by week where the days are too many."""
     days = local_days(hourly.index)
-    if days.nunique() > _MOST_DAYS:
+    if _is_long(hourly):
         days = days - pd.to_timedelta(days.dayofweek, unit="D")
     return _tidy(hourly.groupby(days.rename("day")).mean(), value)
 
@@ -56,6 +64,7 @@ def daily_prices(study: Study, hourly: pd.DataFrame, observed: pd.Series) -> Fig
         headline=f"The simulated price averages {say.price(simulated.mean())}, against "
         f"{say.price(observed.mean())} in the data",
         alt="Two lines of the mean price over time, one from the dataset and one simulated.",
+        note=_averaging(wide),
         source=_SOURCE,
         provenance=_both(study),
     )
@@ -89,6 +98,8 @@ def monthly_errors(study: Study, errors: pd.DataFrame) -> Figure:
     names = _PRICE_MODELS | {"flat": "The month’s own mean"}
     wins = (errors["dual"] < errors["flat"]).sum()
     data = _tidy(errors.rename(columns=names), "error_eur_per_mwh")
+    if len(errors) <= 12:
+        data["month"] = [say.month(month)[:3] for month in data["month"]]
     return Figure(
         charts.bars(data, "month", "error_eur_per_mwh", value_title="Error (EUR/MWh)", by="series"),
         data,
@@ -119,8 +130,8 @@ def price_error_table(study: Study, errors: pd.DataFrame, observed: pd.Series) -
             Column("bias_eur_per_mwh", "Mean error", "EUR/MWh", 1),
             Column("top_bias_eur_per_mwh", "In the dearest 1% of hours", "EUR/MWh", 1),
         ],
-        headline=f"The better price model misses by {say.price(least)}, against "
-        f"{say.price(errors['flat'].abs().mean())} for each month’s own mean",
+        headline=f"The better price model misses by {say.price(least)}, and the flat mean by "
+        f"{say.number(errors['flat'].abs().mean(), 1)}",
         note="A negative error means that the explanation lies below the data.",
         source=_SOURCE,
         provenance=_both(study),
@@ -142,7 +153,7 @@ def loss_table(study: Study, losses: pd.DataFrame) -> Table:
             Column("euphemia_keur", "Loss, Euphemia", "EUR 1,000", 0),
         ],
         headline=f"Daily losses add up to {say.euros(total['dual_eur'])} at the duals and "
-        f"{say.euros(total['euphemia_eur'])} at the Euphemia approximation",
+        f"{say.euros(total['euphemia_eur'])} at Euphemia’s prices",
         note="Energy sales less fuel, CO₂, minimum-load and start-up costs, on the days when "
         "that is negative.",
         source="Market simulation",
@@ -160,6 +171,7 @@ def gas_output(study: Study, hourly: pd.DataFrame, balance: pd.DataFrame) -> Fig
         headline=f"Simulated gas output averages {say.mw(means.iloc[1])}, against "
         f"{say.mw(means.iloc[0])} in the data",
         alt="Two lines of mean gas output over time, one from the dataset and one simulated.",
+        note=_averaging(wide),
         source=_SOURCE,
         provenance=_both(study),
     )
