@@ -70,6 +70,17 @@ def test_blocks_are_decided_anew_and_alternatives_count_once():
     assert measures.unsourced_mw[1] == pytest.approx(175)
 
 
+def test_a_block_linked_to_another_zone_counts_by_itself():
+    blocks = [
+        Block("parent", "NL", "sell", 10, [5]),
+        Block("child", "BE", "sell", 10, [30], parent="parent"),
+        Block("out", "NL", "buy", 90, [20], loop="transfer"),
+        Block("in", "BE", "sell", 10, [20], loop="transfer"),
+    ]
+    measures, _ = resilience(book(blocks=blocks), "BE", 150)
+    assert measures.import_for_cap_mw[1] == pytest.approx(2000 - 900 - 50)
+
+
 def test_linear_orders_count_in_part():
     orders = [
         ("BE", 1, "buy", 3000, None, 1000),
