@@ -1,6 +1,7 @@
 """Jinja2 templates and static files. A book's own take the place of the built-in ones."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import jinja2
@@ -19,13 +20,16 @@ _FONTS = {
     "font_source_sans_pro": ("SourceSansPro", ("Regular", "It", "Semibold")),
     "font_source_serif_pro": ("SourceSerifPro", ("Regular", "It", "Semibold")),
 }
-_UNIT = re.compile(r"\bEUR/[\w/]+")
+_UNIT = re.compile(r"\b(EUR/)(\w+)")
+# WeasyPrint breaks a paragraph at the wrong places around a span that may not wrap, so print
+# has a word joiner, which leaves no trace in the PDF's text.
+_JOINED = {"screen": r'<span class="unbroken">\1\2</span>', "print": "\\1\u2060\\2"}
 _TEXT_WIDTH_PT = 465
 _TABLE_SIZE_PT = 9
 
 
 class Templates:
-    def __init__(self, report: Report, **context: object) -> None:
+    def __init__(self, report: Report, medium: str, **context: object) -> None:
         edition = report.study.edition
         self._environment = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_folders(report)),
@@ -39,7 +43,7 @@ class Templates:
             "day": say.day,
             "sentence": _sentence,
             "anchored": _anchored,
-            "unbroken": _unbroken,
+            "unbroken": partial(_unbroken, medium),
             "print_size": _print_size,
         }
         self._environment.globals |= {
@@ -48,6 +52,7 @@ class Templates:
             "imprint": edition.imprint,
             "dataset": report.study.dataset,
             "version": __version__,
+            "medium": medium,
             **context,
         }
 
@@ -85,10 +90,10 @@ def _sentence(text: str) -> str:
     return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
-def _unbroken(text: str) -> Markup:
+def _unbroken(medium: str, text: str) -> Markup:
     """Keeps a unit such as EUR/MWh on one line."""
     pieces = re.split(r"(<[^>]*>)", escape(text))
-    pieces[::2] = [_UNIT.sub(r'<span class="unbroken">\g<0></span>', p) for p in pieces[::2]]
+    pieces[::2] = [_UNIT.sub(_JOINED[medium], p) for p in pieces[::2]]
     return Markup("".join(pieces))
 
 
