@@ -54,7 +54,7 @@ FIXED = {
 
 FONT = "Source Sans Pro"
 WIDTH = 620  # of a whole chart with its axes, in pixels: the text column of the PDF
-HEIGHT = 195  # of the plot alone
+HEIGHT = 175  # of the plot alone
 
 
 def colours(names: Iterable[object]) -> list[str]:

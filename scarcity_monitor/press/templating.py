@@ -26,6 +26,7 @@ _UNIT = re.compile(r"\b(EUR/)(\w+)")
 _JOINED = {"screen": r'<span class="unbroken">\1\2</span>', "print": "\\1\u2060\\2"}
 _TEXT_WIDTH_PT = 465
 _TABLE_SIZE_PT = 9
+_SHORT_CELL = 16  # characters
 
 
 class Templates:
@@ -44,6 +45,7 @@ class Templates:
             "sentence": _sentence,
             "anchored": _anchored,
             "unbroken": partial(_unbroken, medium),
+            "short_columns": _short_columns,
             "print_size": _print_size,
         }
         self._environment.globals |= {
@@ -107,10 +109,18 @@ def _anchored(html: Markup, page: str) -> Markup:
     return Markup(re.sub(r"<\w[^>]*>", rewrite, html))
 
 
+def _short_columns(table: SetExhibit) -> list[bool]:
+    """Which columns hold only names and the like, which read badly on two lines."""
+    rows, positions = table.record["cells"], range(len(table.record["columns"]))
+    return [all(len(row[at]) <= _SHORT_CELL for row in rows) for at in positions]
+
+
 def _print_size(table: SetExhibit) -> float:
-    """The type size in points at which a table's longest words fit across the page."""
+    """The type size in points at which what cannot wrap in a table fits across the page."""
     width_em = 0.0
-    for position, column in enumerate(table.record["columns"]):
-        texts = [column["heading"], column["unit"], *(r[position] for r in table.record["cells"])]
-        width_em += 1.1 + 0.53 * max(len(word) for text in texts for word in text.split(" "))
+    for at, short in enumerate(_short_columns(table)):
+        column, cells = table.record["columns"][at], [row[at] for row in table.record["cells"]]
+        wrapping = " ".join([column["heading"], column["unit"], *cells]).split(" ")
+        longest = max(map(len, wrapping + cells if short else wrapping))
+        width_em += (1.1 if column["numeric"] else 2) + 0.53 * longest
     return round(min(_TABLE_SIZE_PT, _TEXT_WIDTH_PT / width_em), 1)

@@ -36,7 +36,7 @@ def test_bookmarks_and_contents_give_the_right_pages(pdf, texts):
     for title in ("1 Prices", "2 Names", "References", "A Method", "Headline numbers"):
         index, name = pdf.get_destination_page_number(marks[title]), title.lstrip("12A ")
         assert name in texts[index]
-        assert re.search(rf"{name}[ .]+{index + 1}\b", texts[1])
+        assert re.search(rf"{name}[ .]+{index + 1}\b", texts[2])
 
 
 def test_every_link_has_its_destination(pdf):
@@ -87,6 +87,14 @@ def test_a_wide_table_keeps_within_the_margins(pdf, texts):
     right_margin_pt = float(pdf.pages[index].mediabox.width) - 65
     assert texts[index].count("987,654") == 12
     assert 0 < max(starts) < right_margin_pt - 20
+
+
+def test_lines_are_full_and_units_stay_whole(pdf, texts):
+    (index,) = [i for i, text in enumerate(texts) if "Filler" in text]
+    lines = [line for line in pdf.pages[index].extract_text().splitlines() if "iller" in line]
+    assert len(lines) > 12
+    assert all(len(line) > 70 for line in lines[:-1])
+    assert texts[index].count("EUR/MWh") >= 30
 
 
 def test_an_odd_name_stays_text(texts):
