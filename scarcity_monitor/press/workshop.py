@@ -1,5 +1,6 @@
 """The press's own processes, which run chapters, draw charts and lay out the PDF."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -86,6 +87,8 @@ def _result(future: Future, place: str) -> Any:
 
 def _start_worker(environment: dict[str, str]) -> None:
     os.environ.update(environment)
+    # At the usual threshold, a fifth of the PDF's time goes to collecting next to no garbage.
+    gc.set_threshold(100_000)
     # Ctrl-C ends a worker without a traceback, and none outlives a killed render.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
