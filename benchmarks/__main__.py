@@ -13,6 +13,7 @@ NAMES = (
     "years",
     "scarcity",
     "auction",
+    "inquiry",
     "strike",
     "inputs",
     "sweep",
