@@ -19,7 +19,7 @@ class Measure(NamedTuple):
     scale: float = 1.0
 
     def show(self, value: float) -> str:
-        return say.quantity(value / self.scale, self.unit, 3 if self.unit == "hours" else 2)
+        return say.quantity(value / self.scale, self.unit, 2)
 
 
 ADDER = "mean_adder_eur_per_mwh"
@@ -92,14 +92,28 @@ def verdict(study: Study) -> str:
     )
 
 
+def tail(study: Study) -> str:
+    """How much of the upper ends rests on a single case."""
+    cases = sweep.results(study)
+    parts = []
+    for figure in (ADDER, LOSS):
+        values, measure = cases[f"span_{figure}"].dropna(), MEASURES[figure]
+        if len(values) > 2:
+            second = measure.show(values.nlargest(2).iloc[1])
+            parts.append(f"the {measure.name.lower()} would reach {second}")
+    opening = "Each end of a range is a single case. Without its highest case,"
+    return say.text(f"{opening} {say.listing(parts)}." if parts else "")
+
+
 def luck(study: Study) -> str:
     """Where the edition's own adder ranks among the imbalance draws."""
     draws = varied(study, "imbalance")[ADDER]
     if draws.empty:
         return say.text("")
     lower = int((draws < sweep.results(study)[ADDER].iloc[0]).sum())
+    share = "all" if lower == len(draws) else say.number(lower) if lower else "none"
     return say.text(
-        f"The recorded imbalance gives a higher adder than {say.number(lower)} of the "
+        f"The recorded imbalance gives a higher adder than {share} of the "
         f"{say.count(len(draws), 'imbalance draw')}. Those draws deal out short days "
         "without regard to how tight the schedule is. If shortages come more often on tight "
         "days than chance would have it, the draws understate the adder."
@@ -178,12 +192,12 @@ def grid_table(study: Study) -> Table:
         note = f"Only the ends of the grid's {say.count(len(points), 'point')} are listed."
         points = pd.concat([points.head(_MOST_ROWS // 2), points.tail(_MOST_ROWS // 2)])
     grid = study.edition.sweep.grid
-    units = {stated.key: stated.unit for stated in study.edition.assumptions()}
+    units = {each.key: each.unit.removeprefix("share") for each in study.edition.assumptions()}
     axes = [Column(key, _heading(key), units[key]) for key in grid]
     shown = (ADDER, PROFIT, LOSS)
     return Table(
         points,
-        [*axes, *(Column(f, *MEASURES[f][:2], 3 if f == LOSS else 2) for f in shown)],
+        [*axes, *(Column(f, *MEASURES[f][:2], 2) for f in shown)],
         headline=f"Over {_days(study, points)}, the grid gives a mean adder of "
         f"{say.number(points[ADDER].min(), 2)} to {say.price(points[ADDER].max(), 2)}",
         note=note,
