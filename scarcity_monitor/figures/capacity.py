@@ -6,6 +6,7 @@ import altair as alt
 import pandas as pd
 
 from models.capacity.auction import Outcome
+from models.capacity.rents import HOURS_PER_YEAR
 from scarcity_monitor.figures import charts, say, theme
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
 from scarcity_monitor.study.session import Study
@@ -15,6 +16,15 @@ CAPACITY_PRICE = "EUR per derated MW and year"
 
 def per_mw(eur: float) -> say.Words:
     return say.text(f"{say.euros(eur)} per MW")
+
+
+def scaling(hours: int) -> say.Words:
+    """How a period becomes a year; nothing for a common or a leap year."""
+    return say.either(
+        not 0 <= hours - HOURS_PER_YEAR <= 24,
+        f"The period has {say.count(hours, 'hour')}, so every yearly figure is its total times "
+        f"{say.number(HOURS_PER_YEAR / hours, 2)}, as if the whole year were like it.",
+    )
 
 
 def in_millions(table: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from scarcity_monitor.study.session import Study, remembered
 from scarcity_monitor.study.topics import market, scarcity, scenarios
 
 AS_SIMULATED = "As simulated"
-STRIKES_EUR_PER_MWH = (50, 75, 100, 125, 150, 200, 250, 300, 400, 500, 650, 800, 1000)
+STRIKES_EUR_PER_MWH = (75, 90, 100, 125, 150, 200, 250, 300, 400, 500, 650, 800, 1000)
 ADDER_MULTIPLES = (0, 0.25, 0.5, 1, 1.5, 2, 3, 4)
 
 
