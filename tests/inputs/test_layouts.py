@@ -47,11 +47,14 @@ def test_elia_imbalance_since_may_2024_under_its_api_names(read, as_json):
     }
 
 
-def test_elias_older_file_with_two_delimiters(read):
-    table = read(
+@pytest.mark.parametrize("resaved", [False, True])
+def test_elias_older_file_with_two_delimiters(read, resaved):
+    text = (
         "Title,Validity,execdate,strQuarter,NRV,SI,Alpha,MIP,MDP,SR,SI < -I C,POS,NEG\n"
         "Prices,Validated,05/06/2021,23:45 -> 00:00;-10.500,20.125,0.00,80.00;-5.00;;;-5.00;-6.00\n"
     )
+    rows = [line.split(",") for line in text.splitlines()]
+    table = read(made_up.workbook(Prices=rows) if resaved else text)
     row = table.loc[at("2021-06-05 21:45")]
     assert (row["system_imbalance_mw"], row["negative_imbalance_price_eur_per_mwh"]) == (20.125, -6)
 

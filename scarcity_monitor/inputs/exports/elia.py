@@ -1,6 +1,7 @@
 """Elia's downloads: load, imbalance, wind and solar, under their labels or their API names."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ from scarcity_monitor.inputs.exports.reading import (
     series_table,
     sheet_where,
 )
-from scarcity_monitor.inputs.grid import Grid
+from scarcity_monitor.inputs.grid import Grid, read_grids
 from scarcity_monitor.inputs.headers import key_of, split_unit
 from scarcity_monitor.inputs.sheet import Sheet
 
@@ -56,8 +57,18 @@ def mended(content: Content) -> Content:
     return Content(content.name, decode(content).replace(";", ",").encode())
 
 
+def _resplit(grid: Grid) -> Grid:
+    """Once a spreadsheet has saved that file, its stray semicolons sit inside the cells."""
+    is_old = any("strquarter" in map(key_of, cells) for _, cells in grid.top())
+    if not is_old or not any(cells.str.contains(";").any() for _, cells in grid.cells.items()):
+        return grid
+    rows = grid.cells.agg(";".join, axis=1).reindex(range(1, grid.cells.index[-1] + 1))
+    [resplit] = read_grids(Content(grid.name, "\n".join(rows.fillna("")).encode()))
+    return replace(resplit, delimiter=",")  # so its points stay decimal points
+
+
 def elia_table(grid: Grid, options: Options) -> Reading | None:
-    if not (sheet := sheet_where(grid, _is_elia, options)):
+    if not (sheet := sheet_where(_resplit(grid), _is_elia, options)):
         return None
     names = {_squashed(key) for key in sheet.keys}
     if "region" in names and "monitoredcapacity" in names:
