@@ -5,12 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models.clock import local
 from models.market.simulation import Simulation
 from models.scarcity.adders import Adders
 from models.scarcity.shortage import cell_numbers
-
-LATE_FROM_HOUR = 22
 
 
 @dataclass(frozen=True)
@@ -19,7 +16,6 @@ class Anatomy:
 
     top_percent_share: float  # in the highest hundredth of the intervals
     fast_share: float  # from the 7.5-minute term
-    late_share: float  # after 22:00, when the simulated reservoirs run empty
     stopped_mw: float  # committed capacity available but not running, weighted by the adder
     fewest_deviations: float  # by which the scheduled 15-minute reserve exceeds the mean shortage
 
@@ -34,7 +30,6 @@ def anatomy(simulation: Simulation, adders: Adders) -> Anatomy:
     return Anatomy(
         top_percent_share=float(adder.nlargest(max(len(adder) // 100, 1)).sum() / total),
         fast_share=float(adders.intervals["adder_fast_eur_per_mwh"].sum() / total),
-        late_share=float(hourly @ (local(hourly.index).hour >= LATE_FROM_HOUR)),
         stopped_mw=float(hourly @ stopped_mw),
         fewest_deviations=float(deviations.min()),
     )

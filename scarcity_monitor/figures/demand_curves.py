@@ -123,7 +123,8 @@ def deepest_level(tail: pd.DataFrame) -> pd.Series:
 
 def tail_figure(study: Study, tail: pd.DataFrame) -> Figure:
     level = deepest_level(tail)
-    floor = 10 ** np.floor(np.log10(max(tail["empirical_probability"].min(), 1e-7)) - 1)
+    rarest = min([0.1, *tail.loc[tail["quarter_hours"] > 0, "empirical_probability"]])
+    floor = 10 ** np.floor(np.log10(rarest) - 1)
     names = {"empirical_probability": "In the data", "normal_probability": "Fitted normals"}
     data = tail.rename(columns=names).melt(
         "shortage_mw", list(names.values()), var_name="tail", value_name="probability"
@@ -144,7 +145,7 @@ def tail_figure(study: Study, tail: pd.DataFrame) -> Figure:
             "probability:Q",
             title=title,
             scale=alt.Scale(type="log", domain=[floor, 1]),
-            axis=alt.Axis(values=decades, format="~%"),
+            axis=alt.Axis(values=decades, format="~%", tickCount=2 * len(decades)),
         )
         layer.encoding.tooltip[-1] = alt.Tooltip("probability:Q", title="Share", format=".3~p")
     return Figure(

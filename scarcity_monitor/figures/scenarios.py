@@ -41,6 +41,7 @@ def adder_range(study: Study, results: pd.DataFrame) -> Figure:
                 grid=True,
                 format=",.1~f",
                 labelOverlap=False,
+                tickCount=2 * len(_TICKS),
             ),
         ),
         y=alt.Y("scenario:N", title=None, sort=data["scenario"].tolist()),
@@ -84,7 +85,9 @@ def rules_table(study: Study, results: pd.DataFrame) -> Table:
         if data["cost_million_eur_per_year"].notna().any()
         else "Without an imbalance series, the cost of these scenarios is not computable",
         note="Loss of load is over the period. Profit is that of the fleet, per MW of capacity "
-        "and hour. A dash marks what cannot be computed from this dataset.",
+        "and hour."
+        + " A dash marks what this dataset cannot give."
+        * bool(data.isna().any(axis=None)),
         source=SOURCE,
         provenance=provenance(study, "simulated"),
     )

@@ -35,7 +35,7 @@ def test_the_anatomy_places_the_adder(simulation):
     units["cold"] = {"on": False, "output": 0.0, "available": [400.0, 400.0, 250.0]}
     system = simulation(units, hours=3, start="2013-01-15 20:00Z")
     found = anatomy(system, compute_adders(system, None, ScarcityAssumptions()))
-    assert astuple(found) == pytest.approx((1, 0.5, 1, 250, 31.18 / 96.42))
+    assert astuple(found) == pytest.approx((1, 0.5, 250, 31.18 / 96.42))
 
 
 def test_the_reserve_left_after_the_imbalance_is_priced(simulation, imbalance):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from models.market.fleet import roles
 from models.scarcity import profits, shortage
 from models.scarcity.adders import Adders, compute_adders
 from models.scarcity.anatomy import Anatomy, anatomy
@@ -33,7 +34,11 @@ def _lacks_real_time(study: Study) -> list[str]:
 def _lacks_ccgts(study: Study) -> list[str]:
     if lacking := study.missing("simulation"):
         return lacking
-    return [] if market.simulation(study).resources["is_ccgt"].any() else ["units.csv (a CCGT)"]
+    assert study.dataset.units is not None
+    rules = study.edition.market
+    units = study.dataset.units.drop(list(rules.retired_units), errors="ignore")
+    assessed = (roles(units, rules) == "committed") & (units["technology"] == "ccgt")
+    return [] if assessed.any() else ["units.csv (a CCGT)"]
 
 
 NEEDS = {"imbalance_fit": _lacks_fit, "real_time": _lacks_real_time, "ccgts": _lacks_ccgts}
@@ -55,14 +60,20 @@ def adders(study: Study, month: str | None = None) -> Adders:
 @remembered
 def expected_adder_eur_per_mwh(study: Study, deviation_scale: float) -> float:
     """The mean adder over the imbalances that could have occurred, for a period without any."""
-    changes = {
-        "reserve_after_imbalance": True,
-        "expect_imbalance": True,
-        "deviation_scale": deviation_scale,
-    }
+    return _mean_adder(
+        study, reserve_after_imbalance=True, expect_imbalance=True, deviation_scale=deviation_scale
+    )
+
+
+@remembered
+def adder_with_ample_water_eur_per_mwh(study: Study) -> float:
+    return _mean_adder(study, storage_sustain_h=0.0)
+
+
+def _mean_adder(study: Study, **changes: float) -> float:
     assumptions = study.edition.scarcity.model_copy(update=changes)
     job = Job(outcome, (market.simulation(study), study.dataset.imbalance, assumptions))
-    return float(study.run([job], "Expected adder")[0]["adder_eur_per_mwh"])
+    return float(study.run([job], "Adder under other rules")[0]["adder_eur_per_mwh"])
 
 
 def inputs(study: Study) -> list[str]:

@@ -9,6 +9,7 @@ from models.clock import local_months
 from models.market.simulation import Simulation
 from models.scarcity.outcome import outcomes
 from models.scarcity.shortage import successive_correlation
+from scarcity_monitor.edition import Scenario
 from scarcity_monitor.study.runner import Job
 from scarcity_monitor.study.session import Study, remembered
 from scarcity_monitor.study.standard_scenarios import standard_scenarios
@@ -26,10 +27,15 @@ class Case:
     month: str | None  # none: the whole span
 
 
+def _moves_market(study: Study, scenario: Scenario) -> bool:
+    return study.edition.varied(scenario.changes).market != study.edition.market
+
+
 def _lacks_scenarios(study: Study, new_schedule: bool) -> list[str]:
     if lacking := study.missing("simulation"):
         return lacking
-    if any(case.new_schedule == new_schedule for case in cases(study)):
+    declared = study.edition.scenarios
+    if declared is None or any(_moves_market(study, each) == new_schedule for each in declared):
         return []
     return [
         f"the edition file (a scenario that changes [{'market' if new_schedule else 'scarcity'}])"
@@ -75,7 +81,7 @@ def cases(study: Study) -> list[Case]:
     found = []
     for scenario in scenarios:
         varied = study.varied(scenario.changes)
-        new_schedule = varied.edition.market != study.edition.market
+        new_schedule = _moves_market(study, scenario)
         month = tightest_month(study) if new_schedule and not scenario.whole_span else None
         found.append(Case(scenario.name, scenario.changes, varied, new_schedule, month))
     return found
