@@ -35,6 +35,18 @@ def broken_rules(book: OrderBook) -> list[str]:
     return faults if len(faults) <= MAX_FAULTS else [*faults[:MAX_FAULTS], "and more faults"]
 
 
+def likely_slips(book: OrderBook) -> Iterator[str]:
+    """What a valid book may mean, but more often has by mistake."""
+    unlimited = sorted(set(range(1, book.periods + 1)) - {b.period for b in book.branches})
+    if book.branches and unlimited:
+        periods = ", ".join(map(str, unlimited))
+        yield f"no branch is given for period {periods}, so exchanges have no limit there"
+    loops = Counter(block.loop for block in book.blocks if block.loop is not None)
+    for block in book.blocks:
+        if block.loop is not None and loops[block.loop] == 1:
+            yield f"block {block.id!r} is alone in loop {block.loop!r}, so it is a plain block"
+
+
 def _repeated(names: Iterable[Hashable]) -> list[Hashable]:
     return [name for name, count in Counter(names).items() if count > 1]
 
@@ -42,7 +54,8 @@ def _repeated(names: Iterable[Hashable]) -> list[Hashable]:
 def _frame(book: OrderBook) -> Iterator[str]:
     if not 1 <= len(book.zones) <= MAX_ZONES:
         yield f"zones: there must be 1 to {MAX_ZONES}, not {len(book.zones)}"
-    elif not 1 <= book.periods <= (most := MAX_ZONE_PERIODS // len(book.zones)):
+    most = MAX_ZONE_PERIODS // max(len(book.zones), 1)
+    if not 1 <= book.periods <= most:
         yield f"periods: there must be 1 to {most}, not {book.periods}"
     for zone in _repeated(book.zones):
         yield f"zone {zone!r} is repeated"

@@ -111,7 +111,7 @@ def _totals(book: OrderBook, outcome: Outcome) -> Iterator[str]:
         volumes = np.multiply(block.mw, ratio if block.side == "sell" else -ratio)
         exports[:, positions.columns.get_loc(block.zone)] += volumes
         amounts.append(-block.price * volumes)
-    unbalanced = (positions - exports).abs() > MW + 1e-7 * len(orders)
+    unbalanced = (positions - exports).abs() > MW + 5e-7 * len(orders)
     yield from _cells(unbalanced, "the net position is not sales less purchases")
     rents = -(positions * outcome.prices).to_numpy().ravel()
     for name, parts, stated in (
@@ -119,7 +119,7 @@ def _totals(book: OrderBook, outcome: Outcome) -> Iterator[str]:
         ("congestion rent", rents, outcome.congestion_rent_eur),
     ):
         total = parts.sum() * book.period_h
-        rounding = 1e-7 * len(parts) * max(abs(book.price_min), abs(book.price_max))
+        rounding = 5e-7 * len(parts) * max(abs(book.price_min), abs(book.price_max))
         if not abs(total - stated) <= 0.01 + rounding + 1e-9 * np.abs(parts).sum():
             yield f"{name} is {total:.2f}, not {stated:.2f}"
 

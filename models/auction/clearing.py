@@ -17,7 +17,7 @@ from models.auction.volumes import accepted_mw
 from models.auction.withholding import search_ratios
 from models.errors import ModelError
 
-_DIGITS = 7
+_PRICE_DIGITS, _MW_DIGITS, _RATIO_DIGITS = 7, 6, 9
 _IN_THE_MONEY = 1e-5  # EUR/MWh
 
 
@@ -67,8 +67,10 @@ def _outcome(
     values, prices = settlement.dispatch.values, settlement.prices
     periods = pd.RangeIndex(1, book.periods + 1, name="period")
 
-    def by_zone(cells: np.ndarray) -> pd.DataFrame:
-        table = pd.DataFrame(_tidy(cells).reshape(market.shape), periods, list(market.book.zones))
+    def by_zone(cells: np.ndarray, digits: int = _MW_DIGITS) -> pd.DataFrame:
+        table = pd.DataFrame(
+            _tidy(cells, digits).reshape(market.shape), periods, list(market.book.zones)
+        )
         return table[list(book.zones)]
 
     curve_mw = values[market.columns["curve_mw"]]
@@ -78,14 +80,14 @@ def _outcome(
     unfilled = market.order_mw - accepted
     must_buy = market.order_buys & (market.order_low == book.price_max)
     must_sell = ~market.order_buys & (market.order_high == book.price_min)
-    uncapped = by_zone(prices.uncapped)
+    uncapped = by_zone(prices.uncapped, _PRICE_DIGITS)
     share = values[market.columns["share"]] if book.lta else np.ones(book.periods)
     return Outcome(
         welfare_eur=round(market.welfare(accepted, ratios) * book.period_h, 4) + 0.0,
         gap_eur=float(gap_eur),
         status=status,
         congestion_rent_eur=round(float(-exports @ prices.published) * book.period_h, 3) + 0.0,
-        prices=by_zone(prices.published),
+        prices=by_zone(prices.published, _PRICE_DIGITS),
         uncapped_prices=uncapped,
         net_positions=by_zone(exports),
         curtailed_demand=by_zone(market.by_cell(unfilled * must_buy)),
@@ -95,13 +97,13 @@ def _outcome(
         lines=_flows(market.book.lines, values[market.columns["flow"]], uncapped),
         lta=_flows(market.book.lta, values[market.columns["lta_flow"]], uncapped),
         branches=_branches(market, settlement),
-        flow_based_share=pd.Series(share.round(12) + 0.0, periods, name="flow_based_share"),
+        flow_based_share=pd.Series(_tidy(share, 12), periods, name="flow_based_share"),
     )
 
 
-def _tidy(values: np.ndarray) -> np.ndarray:
+def _tidy(values: np.ndarray, digits: int = _MW_DIGITS) -> np.ndarray:
     """Without the solver's last digits, and without negative zeros."""
-    return values.round(_DIGITS) + 0.0
+    return values.round(digits) + 0.0
 
 
 def _blocks(market: Market, settlement: Settlement) -> pd.DataFrame:
@@ -113,7 +115,7 @@ def _blocks(market: Market, settlement: Settlement) -> pd.DataFrame:
     ratios = market.ratios(settlement.dispatch.values)
     surplus = market.block_surplus(settlement.prices.published)
     paradoxical = np.zeros(len(ratios), bool)
-    for block in np.flatnonzero((ratios < 1) & (market.block_mw > 0)).tolist():
+    for block in np.flatnonzero((ratios.round(_RATIO_DIGITS) < 1) & (market.block_mw > 0)).tolist():
         needed = market.families.prerequisites(block)
         if (market.families.exclusive @ needed > 1).any():
             continue
@@ -123,8 +125,8 @@ def _blocks(market: Market, settlement: Settlement) -> pd.DataFrame:
         paradoxical[block] = own and gain > _IN_THE_MONEY * market.block_mw[block]
     return pd.DataFrame(
         {
-            "ratio": ratios + 0.0,
-            "surplus_eur": (surplus * market.book.period_h).round(3) + 0.0,
+            "ratio": _tidy(ratios, _RATIO_DIGITS),
+            "surplus_eur": _tidy(surplus * market.book.period_h, 3),
             "paradoxically_rejected": paradoxical,
         },
         pd.Index([block.id for block in market.book.blocks], name="id"),
@@ -137,7 +139,7 @@ def _flows(lines: Sequence[Line], flows: np.ndarray, prices: pd.DataFrame) -> pd
         columns=["from_zone", "to_zone", "period"],
     )
     spreads = np.ravel([prices[line.to_zone] - prices[line.from_zone] for line in lines])
-    return table.assign(flow_mw=_tidy(flows), shadow_price=_tidy(spreads.clip(0)))
+    return table.assign(flow_mw=_tidy(flows), shadow_price=_tidy(spreads.clip(0), _PRICE_DIGITS))
 
 
 def _branches(market: Market, settlement: Settlement) -> pd.DataFrame:
@@ -154,6 +156,6 @@ def _branches(market: Market, settlement: Settlement) -> pd.DataFrame:
     )
     return table.assign(
         flow_mw=_tidy(np.array(flows)),
-        shadow_price=_tidy(limits[market.rows["branch"]] + without_relief),
-        intuitive_shadow_price=_tidy(without_relief),
+        shadow_price=_tidy(limits[market.rows["branch"]] + without_relief, _PRICE_DIGITS),
+        intuitive_shadow_price=_tidy(without_relief, _PRICE_DIGITS),
     )

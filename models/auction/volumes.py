@@ -60,8 +60,8 @@ def settle_volumes(market: Market, solver: Solver) -> np.ndarray:
         return Curve(mw.repeat(2)[1:-1], slopes.repeat(2))
 
     def equal_ratios(cell: int) -> Curve:
-        """The slope of Σ (unfilled volume)² / volume is the unfilled share."""
-        return Curve(margin.corners(cell), np.array([-1.0, 0, 1]))
+        """The slope of Σ (unfilled volume)² / volume is the unfilled share, in basis points."""
+        return Curve(margin.corners(cell), np.array([-1e4, 0, 1e4]))
 
     for aim in (priorities, equal_ratios):
         face, values = _prefer(face, _curves(market, face, aim), values)

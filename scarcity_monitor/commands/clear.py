@@ -52,12 +52,16 @@ def _amount(text: str) -> float:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from models.auction.book_rules import likely_slips
     from models.errors import ModelError
     from scarcity_monitor.errors import InputError
     from scarcity_monitor.inputs.order_book import read_order_book
 
     book = read_order_book(arguments.book)
+    for slip in likely_slips(book):
+        print(f"warning: {arguments.book.name}: {slip}", file=sys.stderr)
 
+    # The solver takes a second to import, which a refused book need not wait for.
     from models.auction.clearing import clear
 
     try:

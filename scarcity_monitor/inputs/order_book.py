@@ -144,6 +144,8 @@ def _faults(data: Any) -> Iterator[str]:
     faults = list(islice(_entry_faults(data, _BOOK), MAX_FAULTS))
     if faults:
         yield from faults
+    elif data.get("delivery_date") and data.get("price_max") is None:
+        yield "price_max is missing; a book with a delivery_date must state that day's cap"
     elif len(data.get("orders") or ()) > MAX_ORDERS:
         yield f"{len(data['orders']):,} orders are more than the {MAX_ORDERS:,} a book may hold"
     else:

@@ -188,8 +188,8 @@ def shortage(to_a, *more):
 
 def test_curtailment_is_shared_in_equal_ratios():
     outcome = shortage(999)
-    assert list(outcome.net_positions.loc[1]) == approx([-50, -150, 200], abs=1e-5)
-    assert list(outcome.curtailed_demand.loc[1]) == approx([50, 150, 0], abs=1e-5)
+    assert list(outcome.net_positions.loc[1]) == [-50, -150, 200]
+    assert list(outcome.curtailed_demand.loc[1]) == [50, 150, 0]
     assert list(outcome.prices.loc[1]) == [3000] * 3
 
 
@@ -206,7 +206,7 @@ def test_curtailment_at_the_floor_is_shared_too():
     orders = [order("sell", 100, -500, "A"), order("sell", 300, -500, "B")]
     lines = [line("A", "C", 999), line("B", "C", 999)]
     outcome = cleared([*orders, order("buy", 200, 10, "C")], "ABC", lines=lines)
-    assert list(outcome.curtailed_supply.loc[1]) == approx([50, 150, 0], abs=1e-5)
+    assert list(outcome.curtailed_supply.loc[1]) == [50, 150, 0]
 
 
 def test_long_term_rights_open_a_closed_domain():

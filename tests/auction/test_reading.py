@@ -60,12 +60,15 @@ def chain(length):
         ({"branches": [branch(1, A=25, B=0)]}, "ptdf 25 of zone 'A'"),
         ({"branches": [branch(1, A=1, B=0)] * 2}, "in period 1 is repeated"),
         ({"zones": ["A", "A"]}, "zone 'A' is repeated"),
+        ({"periods": 0}, "periods: there must be 1 to 10000, not 0"),
+        ({"zones": []}, "zones: there must be 1 to"),
         ({"periods": 10**9}, "periods: there must be 1 to"),
         ({"period_minutes": 0}, "period_minutes must be 15, 30 or 60"),
         ({"price_min": 3000}, "price_min must lie below price_max"),
         ({"intuitive": "no"}, "intuitive must be true or false"),
         ({"delivery_date": "01/04/2025"}, "a date such as"),
         ({"delivery_date": "2025-10-26", "periods": 24}, "has 25 periods of 60 minutes, not 24"),
+        ({"delivery_date": "2020-01-06", "price_max": None}, "must state that day's cap"),
         ({"block": []}, "unknown key 'block'"),
     ],
 )
@@ -100,6 +103,15 @@ def test_the_command_prints_json_from_a_compressed_book(tmp_path, capsys):
     assert (printed["welfare"], printed["status"], printed["gap"]) == (102294.66, "optimal", 0)
     assert list(printed["prices"]) == list(printed["net_positions"]) == ["BE", "FR", "NL"]
     assert list(printed["blocks"]) == [f"b{number}" for number in range(8)]
+
+
+def test_the_command_warns_of_a_forgotten_period_and_a_lone_loop(tmp_path, capsys):
+    slips = {"branches": [branch(5, A=1, B=0)], "blocks": [block("b", "buy", [1, 1], 5, loop="l")]}
+    (tmp_path / "book.json").write_text(json.dumps(book([SALE], "AB", 2, **slips)))
+    assert main(["clear", str(tmp_path / "book.json"), "--json"]) == 0
+    warnings = capsys.readouterr().err
+    assert "no branch is given for period 2" in warnings
+    assert "block 'b' is alone in loop 'l'" in warnings
 
 
 def test_the_command_says_when_time_ran_out(capsys):
