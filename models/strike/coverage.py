@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from models.strike.calendar import excluded_because, relevant_days, winter_of
 from models.strike.collection import Collection
-from models.strike.orders import ALL_EXCHANGES, UNNAMED
+from models.strike.orders import ALL_EXCHANGES, ORDER_BOOK, UNNAMED
 
 _DAYS_NAMED = 3
+_DAYS_FOR_BOOTSTRAP = 10
 
 
 def coverage_warnings(collection: Collection, used: Sequence[str]) -> tuple[str, ...]:
@@ -18,6 +19,7 @@ def coverage_warnings(collection: Collection, used: Sequence[str]) -> tuple[str,
         *_winters(collection, used),
         *_gaps(collection, used, days),
         *_exchanges(collection, days),
+        *_overlaps(collection, days),
         *_zones_and_caps(collection, days),
     )
 
@@ -49,6 +51,11 @@ def _gaps(collection: Collection, used: Sequence[str], days: Sequence[date]) -> 
             f"Relevant days are missing: {', '.join(counts)}, the first being "
             f"{min(map(min, missing.values()))}. Each winter's curve averages the days it has."
         )
+    if few := [w for w in used if len(expected[w].intersection(days)) < _DAYS_FOR_BOOTSTRAP]:
+        yield (
+            f"With fewer than {_DAYS_FOR_BOOTSTRAP} days in {', '.join(few)}, the bootstrap "
+            "interval understates the uncertainty."
+        )
     whole_h = collection.rules.peak_end_h - collection.rules.peak_start_h
     if partial := [v.day for v in collection.days if v.hours < whole_h and v.day in days]:
         yield f"Curves cover only part of the peak hours on {_count(partial)}."
@@ -77,6 +84,20 @@ def _exchanges(collection: Collection, days: Sequence[date]) -> Iterator[str]:
         ]
         if blockless:
             yield f"No block file from {exchange} on {_count(blockless)}; only its curves count."
+
+
+def _overlaps(collection: Collection, days: Sequence[date]) -> Iterator[str]:
+    shared = {
+        day
+        for day in days
+        for sources in (collection.curves_of[day], collection.blocks_of[day])
+        if len(sources) > 1 and {ORDER_BOOK, UNNAMED} & set(sources)
+    }
+    if shared:
+        yield (
+            f"An order book or block table that names no exchange is added to other files on "
+            f"{_count(shared)}. If they hold the same orders, these count twice."
+        )
 
 
 def _zones_and_caps(collection: Collection, days: Sequence[date]) -> Iterator[str]:

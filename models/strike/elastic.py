@@ -38,7 +38,7 @@ class Elastic:
 
 
 def price_cap(delivery: Delivery, rules: StrikeAssumptions) -> float:
-    return delivery.price_cap or rules.price_cap(delivery.day)
+    return min(delivery.price_cap or np.inf, rules.price_cap(delivery.day))
 
 
 def elastic_in_curves(curves: Curves, rules: StrikeAssumptions) -> Elastic:

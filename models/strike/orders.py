@@ -8,6 +8,7 @@ import numpy as np
 # Stand-ins for an exchange's name.
 ALL_EXCHANGES = "all exchanges"  # curves that already combine every exchange of the zone
 UNNAMED = "an unnamed exchange"
+ORDER_BOOK = "the order book"
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Delivery:
     zone: str  # empty when the file does not say
     day: date
     minutes: int = 60  # periods count from 0 at local midnight
-    price_cap: float | None = None  # only if the file states it
+    price_cap: float | None = None  # counts only if it is below the day's
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,8 +69,7 @@ def summary(study: Study, comparison: Comparison) -> Table:
     results = comparison.summary
     shown = in_millions(results)[list(_MEASURES)].T
     table = pd.DataFrame(
-        {"measure": name.format(focus=comparison.focus), "unit": unit}
-        | shown.loc[key].round(3).to_dict()
+        {"measure": name.format(focus=comparison.focus), "unit": unit} | shown.loc[key].to_dict()
         for key, (name, unit) in _MEASURES.items()
     )
     missing = results.missing_money_eur
@@ -115,7 +114,7 @@ def missing_money(study: Study, comparison: Comparison) -> Figure:
     chart = chart.encode(x=alt.X("missing_eur_per_mw_year:Q", title=_PER_MW_YEAR, scale=room))
     labels = (
         alt.Chart(data.assign(label=[f"{d}: {say.number(v)}" for _, d, v in data.to_numpy()]))
-        .mark_text(align="left", dx=4, fontSize=10)
+        .mark_text(align="left", baseline="middle", dx=4, dy=7, fontSize=10)
         .encode(x=chart.encoding.x, y=chart.encoding.y, yOffset=chart.encoding.yOffset)
         .encode(text="label:N")
     )
@@ -126,7 +125,7 @@ def missing_money(study: Study, comparison: Comparison) -> Figure:
     )
     uncosted = comparison.missing_money.index.difference(table.index)
     return Figure(
-        chart + labels,
+        (chart + labels).properties(height=72 * len(table)),
         data,
         headline=finding,
         alt=f"Bars for each technology and design. {finding}.",

@@ -9,6 +9,17 @@ from models.strike.calibration import TABLE_PERCENTS, Calibration
 from models.strike.curve import Curve
 
 _JUMPS_SHOWN = 5
+_HEADINGS = {
+    "max_volume_mw": "elastic MW",
+    "rolling_low": "up to it: low",
+    "rolling_high": "up to it: high",
+    "without_low": "without: low",
+    "without_high": "without: high",
+    "share": "% reached",
+    "share_nearby": f"% within {criteria.SLOPE_SPAN_EUR_PER_MWH:g} EUR",
+    "share_first_winter": "% first winter",
+    "share_last_winter": "% last winter",
+}
 
 
 def as_json(calibration: Calibration) -> dict[str, Any]:
@@ -53,7 +64,9 @@ def as_text(calibration: Calibration, prices: pd.Series | None) -> str:
     rules, (low, high) = calibration.rules, calibration.range
     interval = calibration.interval.T.rename(lambda end: f"bootstrap {end}")
     percentiles = pd.concat([calibration.percentiles(), interval[list(TABLE_PERCENTS)]])
-    stability = calibration.stability().astype({"hours": object})
+    stability = calibration.stability().assign(hours=lambda t: t.hours.map("{:g}".format))
+    evidence = _evidence(calibration, prices)
+    evidence[evidence.filter(like="share").columns] *= 100
     decided = calibration.choices.decided_by.value_counts().rename("groups").to_frame()
     sections = {
         f"Price (EUR/MWh) by share of elastic volume, with the {rules.confidence:.0%} "
@@ -64,8 +77,10 @@ def as_text(calibration: Calibration, prices: pd.Series | None) -> str:
         "Largest jumps at round prices (% of elastic volume)": (
             100 * calibration.jumps().nlargest(_JUMPS_SHOWN, "jump").sort_index()
         ),
-        "Candidate strikes (shares of one)": _evidence(calibration, prices),
-        "Volume dropped under each rule, and kept (MWh)": calibration.audit.round().astype(int),
+        "Candidate strikes (EUR/MWh) and the elastic volume up to each": evidence,
+        "Volume dropped under each rule, and kept (MWh)": calibration.audit.round()
+        .astype(int)
+        .rename(columns=lambda key: key.removesuffix("_mwh")),
         "How the block of each exclusive group was chosen (--out lists them)": decided,
     }
     parts = [
@@ -74,6 +89,7 @@ def as_text(calibration: Calibration, prices: pd.Series | None) -> str:
     ]
     for title, table in sections.items():
         if not table.empty:
+            table = table.rename(columns=lambda key: _HEADINGS.get(key, key.replace("_", " ")))
             shown = table.rename_axis(None).to_string(float_format="{:.2f}".format, na_rep="-")
             parts.append(f"{title}\n{shown}")
     return "\n\n".join(parts)

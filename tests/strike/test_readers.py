@@ -187,6 +187,19 @@ def test_an_order_book_brings_its_blocks_slopes_and_cap(tmp_path):
         summary(saved(tmp_path / "book.json", order_book(delivery_date=None)))
 
 
+def test_an_order_book_never_lifts_the_days_cap(tmp_path):
+    book = order_book(delivery_date="2022-01-11", price_max=None).replace(": 200,", ": 3000,")
+    assert calibrate_files([saved(tmp_path / "book.json", book)]).range == (100, 100)
+
+
+@pytest.mark.parametrize(("lost", "line"), [(slice(240, 244), 240), (slice(230, 234), 231)])
+def test_a_curve_that_lost_an_end_in_mid_file_is_refused(tmp_path, lost, line):
+    lines = CURVES.read_text().splitlines()
+    del lines[lost]
+    with pytest.raises(InputError, match=f"line {line}: the supply curve of .* 08:00 .* truncated"):
+        summary(saved(tmp_path / CURVES.name, "\n".join(lines)))
+
+
 def test_a_block_file_and_its_plain_table_agree(tmp_path):
     table = tidy_orders(read_content(BLOCKS))
     assert table.iloc[0].tolist()[:2] == [pd.Timestamp("2020-11-25 23:00Z"), "20201126000005"]

@@ -12,7 +12,15 @@ from models.strike import criteria
 from models.strike.assumptions import StrikeAssumptions
 from models.strike.calendar import period_starts, relevant_days
 from models.strike.calibration import calibrate
-from models.strike.orders import ALL_EXCHANGES, UNNAMED, Blocks, CurvePoints, Curves, Delivery
+from models.strike.orders import (
+    ALL_EXCHANGES,
+    ORDER_BOOK,
+    UNNAMED,
+    Blocks,
+    CurvePoints,
+    Curves,
+    Delivery,
+)
 
 TUESDAY = date(2023, 1, 10)
 PEAK = range(8, 20)
@@ -226,6 +234,8 @@ def test_the_bootstrap_follows_the_binomial_law_of_drawn_days():
     ("orders", "warning"),
     [
         ([BASE], "Fewer than 3 winters"),
+        ([BASE], "bootstrap interval understates"),
+        ([BASE, curves((50, 1), exchange=ORDER_BOOK)], "these count twice"),
         ([BASE], "days are missing: 106 of 107 in 2022-2023"),
         ([BASE], "No block file from EPEX on 1 relevant day (2023-01-10)"),
         ([curves((50, 1), zone="FR")], "other than BE are counted: FR"),

@@ -77,11 +77,22 @@ def _first_gap(points: CurvePoints, starts: np.ndarray) -> tuple[int, str] | Non
             later = [at for (period, _), at in found.items() if period > curve[0]]
             hint = "" if later else "; the file is truncated"
             return min(later, default=last), f"{_named(delivery, *curve)} is missing{hint}"
-    ends = starts[1:] - 1
-    tops = points.price[ends[points.is_sale[ends] == points.is_sale[last]]]
-    if len(tops) > 1 and tops.min() == tops.max() > points.price[last]:
-        stop = f"stops at {points.price[last]:g} EUR/MWh and the others at {tops[0]:g}"
-        return last, f"the last curve {stop}; the file is truncated"
+    return _cut_curve(points, starts)
+
+
+def _cut_curve(points: CurvePoints, starts: np.ndarray) -> tuple[int, str] | None:
+    """Where all other curves of a side span the same prices, one that falls short lost rows."""
+    ends = np.append(starts[1:], len(points.price)) - 1
+    for edges, verb, outward in ((ends, "stops", 1), (starts, "starts", -1)):
+        for side in (True, False):
+            own = edges[points.is_sale[edges] == side]
+            reach = outward * points.price[own]
+            short = own[reach < reach.max()]
+            if len(own) > 3 and len(short) == 1:
+                at = int(short[0])
+                curve = _named(points.delivery, points.period[at], side)
+                prices = f"{points.price[at]:g} EUR/MWh and all others at {outward * reach.max():g}"
+                return at, f"{curve} {verb} at {prices}; it is truncated"
     return None
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.auction.book import OrderBook
 from models.strike.calendar import period_starts
-from models.strike.orders import Blocks, Curves, Delivery
+from models.strike.orders import ORDER_BOOK, Blocks, Curves, Delivery
 from scarcity_monitor.errors import InputError
 
 
@@ -19,7 +19,7 @@ def split_book(name: str, book: OrderBook, zone: str) -> list[Curves | Blocks]:
             "in hours, half-hours or quarter-hours"
         )
     zones = [zone] if zone in book.zones else list(book.zones)
-    delivery = Delivery(name, "the order book", "+".join(zones), day, minutes, book.price_max)
+    delivery = Delivery(name, ORDER_BOOK, "+".join(zones), day, minutes, book.price_max)
     orders = book.orders[book.orders.zone.isin(zones)]
     ends = orders[["price", "price_end"]].to_numpy(dtype=float)
     curves = Curves(

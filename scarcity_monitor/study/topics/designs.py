@@ -8,6 +8,7 @@ import pandas as pd
 from models.capacity import designs, fleet
 from models.capacity.designs import Comparison, Terms
 from models.capacity.outlook import Outlook
+from models.capacity.rents import HOURS_PER_YEAR
 from scarcity_monitor.study.runner import Job
 from scarcity_monitor.study.session import Study, remembered
 from scarcity_monitor.study.topics import market, scarcity, scenarios
@@ -116,6 +117,16 @@ def bid_by_strike(study: Study) -> pd.DataFrame:
 def bid_by_adder(study: Study) -> pd.DataFrame:
     cases = [(adder, strike_price(study)) for adder in ADDER_MULTIPLES]
     return _run(study, designs.bid_response, study.edition.capacity, cases)
+
+
+def ccgt_missing_money_eur(study: Study) -> tuple[float, float]:
+    """What the CCGTs lack in a year under energy only, at simulated and at the dataset's prices."""
+    hurdle = study.edition.scarcity.investment_cost_eur_per_mwh
+    simulated, recorded = (
+        float((hurdle - ccgts.profit_eur_per_mwh).clip(lower=0) @ ccgts.capacity_mw)
+        for ccgts in (scarcity.viability(study), scarcity.viability_at_observed_prices(study))
+    )
+    return simulated * HOURS_PER_YEAR, recorded * HOURS_PER_YEAR
 
 
 def _terms(study: Study) -> Terms:
