@@ -93,9 +93,7 @@ class _MixedColumn(Column):
     def show(self, value: Any) -> str:
         if pd.isna(value):
             return super().show(value)
-        return str(
-            say.number(value, 0 if abs(value) >= 100 or not value else 1 + (abs(value) < 10))
-        )
+        return str(say.number(value, 0 if not 1e-6 < abs(value) < 100 else 1 + (abs(value) < 10)))
 
 
 def missing_money(study: Study, comparison: Comparison) -> Figure:
