@@ -23,7 +23,8 @@ from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs import limits
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
-_CHUNK_BYTES = 1 << 26
+_KEPT_BYTES, _CHUNK_BYTES = 1 << 26, 1 << 18
+_DEFLATE_BEST_RATIO = 1032
 # A damaged archive raises one of these; RuntimeError is how zipfile asks for a password.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 _MARKS = (
@@ -101,10 +102,10 @@ def _hidden(name: str) -> bool:
     )
 
 
-def check_size(name: str, size_bytes: int) -> None:
+def check_size(name: str, size_bytes: int, otherwise: str = "") -> None:
     if size_bytes > limits.MAX_FILE_BYTES:
         limit = f"{limits.MAX_FILE_BYTES / 1024**3:g} GB"
-        raise InputError(f"{name}: exceeds the limit of {limit} after decompression")
+        raise InputError(f"{name}: exceeds the limit of {limit} after decompression{otherwise}")
 
 
 class _Allowance:
@@ -151,8 +152,11 @@ def _unpacked(content: Content, allowance: _Allowance, depth: int) -> Iterator[C
 
 
 def _gunzipped(data: bytes, allowance: _Allowance) -> bytes:
+    # The last bytes state the size, unless the file is cut short. Either way reading is futile.
+    if (stated := int.from_bytes(data[-4:], "little")) <= _DEFLATE_BEST_RATIO * len(data):
+        check_size(allowance.name, stated, otherwise=", or is cut short")
     with gzip.open(io.BytesIO(data)) as stream:
-        first = stream.read(_CHUNK_BYTES)
+        first = stream.read(_KEPT_BYTES)
         size = len(first)
         # Measure a large file before keeping it, so that one beyond the limit costs no memory.
         while chunk := stream.read(_CHUNK_BYTES):
