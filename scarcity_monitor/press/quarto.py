@@ -109,7 +109,7 @@ def _stage_settings(book: Book, manuscripts: Sequence[Manuscript], stage: Path) 
         _write(stage / "index.qmd", "# Draft {.unnumbered}\n")
         main.insert(0, "index.qmd")
     appendices = [chapter.file for chapter in chapters if chapter.appendix]
-    html = {"template": "bare.html", "toc": False, "section-divs": False}
+    html = {"template": "_template.html", "toc": False, "section-divs": False}
     settings: dict[str, Any] = book.settings | {
         "project": {"type": "book", "output-dir": "_book"},
         "book": {"title": "Report", "chapters": main, "appendices": appendices, "search": False},
@@ -120,7 +120,7 @@ def _stage_settings(book: Book, manuscripts: Sequence[Manuscript], stage: Path) 
         "nocite": cite_all(book, [manuscript.prose for manuscript in manuscripts]),
     }
     _write(stage / CONFIGURATION, yaml.safe_dump(settings))
-    _write(stage / "bare.html", TEMPLATE)
+    _write(stage / "_template.html", TEMPLATE)
     named = [
         *book.bibliographies,
         settings.get("csl"),

@@ -76,9 +76,12 @@ def render(
 
 
 def _page(manuscript: Manuscript, number: str, body: BeautifulSoup) -> Page:
-    # Pandoc ends every chapter with the list of sources.
-    if not manuscript.lists_references and (sources := body.select_one("#refs")):
+    # Pandoc ends every chapter with the list of sources, and Quarto drops an empty list.
+    sources = body.select_one("#refs")
+    if sources and not manuscript.lists_references:
         sources.decompose()
+    elif not sources and manuscript.lists_references:
+        body.append(body.new_tag("div", id="refs"))
     return Page(manuscript.chapter, number, body)
 
 

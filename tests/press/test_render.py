@@ -157,7 +157,7 @@ def test_every_fault_of_the_text_is_named(study, make_book, tmp_path, engine):
         "bare.qmd: tbl-raw must hold exactly one exhibit",
         "bare.qmd: the headline number a_mw is 2.0 here and 1.0 earlier",
     ):
-        assert expected in str(caught.value)
+        assert expected in str(caught.value), str(caught.value)
     assert not (tmp_path / "out").exists()
 
 
