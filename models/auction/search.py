@@ -157,7 +157,7 @@ class Search:
         Over lines, more supply never raises a price. Over PTDFs it can.
         """
         market, wanted = self.market, problem.wanted_moves()
-        rise, fall = (wanted > 0).any(axis=1), (wanted < 0).any(axis=1)
+        rise, fall = wanted.max(axis=1) > 0, wanted.min(axis=1) < 0
         if market.book.branches:
             rise = fall = rise | fall
         needs_rise, needs_fall = self._delivering(rise), self._delivering(fall)

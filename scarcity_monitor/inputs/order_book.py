@@ -13,6 +13,7 @@ import pandas as pd
 from models.auction.book import Block, Branch, Line, OrderBook
 from models.auction.book_rules import MAX_FAULTS
 from models.errors import ModelError
+from models.strike.assumptions import StrikeAssumptions
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs.content import Content, parse_json, read_content
 from scarcity_monitor.inputs.faults import suggestion
@@ -144,8 +145,6 @@ def _faults(data: Any) -> Iterator[str]:
     faults = list(islice(_entry_faults(data, _BOOK), MAX_FAULTS))
     if faults:
         yield from faults
-    elif data.get("delivery_date") and data.get("price_max") is None:
-        yield "price_max is missing; a book with a delivery_date must state that day's cap"
     elif len(data.get("orders") or ()) > MAX_ORDERS:
         yield f"{len(data['orders']):,} orders are more than the {MAX_ORDERS:,} a book may hold"
     else:
@@ -193,6 +192,8 @@ def _book(data: dict[str, Any]) -> OrderBook:
     ):
         if key in fields:
             fields[key] = convert(fields[key])
+    if "delivery_date" in fields:
+        fields.setdefault("price_max", StrikeAssumptions().price_cap(fields["delivery_date"]))
     return OrderBook(**fields)
 
 

@@ -68,7 +68,6 @@ def chain(length):
         ({"intuitive": "no"}, "intuitive must be true or false"),
         ({"delivery_date": "01/04/2025"}, "a date such as"),
         ({"delivery_date": "2025-10-26", "periods": 24}, "has 25 periods of 60 minutes, not 24"),
-        ({"delivery_date": "2020-01-06", "price_max": None}, "must state that day's cap"),
         ({"block": []}, "unknown key 'block'"),
     ],
 )
@@ -77,6 +76,11 @@ def test_a_bad_book_is_refused_by_name(change, fault):
         parse_order_book({**book([SALE], "AB"), **change}, "day.json")
     assert fault in str(refusal.value)
     assert all(each.startswith("day.json: ") for each in refusal.value.faults)
+
+
+@pytest.mark.parametrize(("day", "cap"), [("2022-05-10", 3000), ("2022-05-11", 4000), (None, 4000)])
+def test_an_unstated_cap_is_that_of_the_delivery_day(day, cap):
+    assert parse_order_book({"periods": 1, "zones": ["A"], "delivery_date": day}).price_max == cap
 
 
 def test_too_many_orders_are_refused(monkeypatch):
