@@ -1,5 +1,6 @@
 """An existing Dask cluster as a place to run model calls."""
 
+import logging
 import pickle
 import threading
 import uuid
@@ -23,6 +24,8 @@ class Cluster:
             raise InputError(
                 "--scheduler needs Dask: pip install 'scarcity-monitor[cluster]'"
             ) from None
+        # Dask logs a traceback for a lost connection, which we report in a line of our own.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._address = address
         try:
             self._client: Any = distributed.Client(
