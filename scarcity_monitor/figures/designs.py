@@ -112,7 +112,7 @@ def missing_money(study: Study, comparison: Comparison) -> Figure:
     chart = chart.encode(x=alt.X("missing_eur_per_mw_year:Q", title=_PER_MW_YEAR, scale=room))
     labels = (
         alt.Chart(data.assign(label=[f"{d}: {say.number(v)}" for _, d, v in data.to_numpy()]))
-        .mark_text(align="left", baseline="middle", dx=4, dy=7, fontSize=10)
+        .mark_text(align="left", baseline="middle", dx=4, fontSize=10)
         .encode(x=chart.encoding.x, y=chart.encoding.y, yOffset=chart.encoding.yOffset)
         .encode(text="label:N")
     )
