@@ -49,6 +49,8 @@ def vega(spec: Spec) -> Spec:
 def svg(compiled: Spec) -> str:
     _register_fonts()
     drawn = vl_convert.vega_to_svg(_without_pointer_targets(compiled), allowed_base_urls=[])
+    # Labels that would overlap are only made transparent, and would remain in the PDF's text.
+    drawn = re.sub(r'<text [^>]* opacity="0"[^>]*>.*?</text>', "", drawn)
     # Vega numbers clip paths and gradients by how many it has drawn before.
     names: dict[str, str] = {}
     return re.sub(

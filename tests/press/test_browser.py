@@ -80,7 +80,7 @@ def open_page(browser):
     yield opened
     for context in contexts:
         context.close()
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))
 
 
 def wake_charts(page):
@@ -122,7 +122,7 @@ def test_pages_are_accessible_and_fit_the_screen(open_page, any_site, viewport):
         violations = axe.Axe().run(page, options=WCAG_21_AA).response["violations"]
         faults += [(url, v["id"], v["nodes"][0]["html"]) for v in violations]
         faults += [(url, "scrolls sideways")] * (overflow_px(page) > 0)
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))
 
 
 @pytest.mark.parametrize("from_file", [False, True])

@@ -81,12 +81,20 @@ def test_series_never_share_a_colour():
     assert len(set(colours)) == 5
 
 
+def test_thinned_labels_leave_no_text():
+    times = pd.date_range("2025-07-01 22:00", periods=24, freq="h", tz="UTC")
+    chart = charts.lines(pd.DataFrame({"time": times, "p": 1}), "time", "p", y_title="P")
+    drawn = drawing.svg(drawing.vega(drawing.vega_lite(chart)))
+    assert ">12:00<" in drawn
+    assert ">01:00<" not in drawn
+
+
 def test_charts_show_belgian_time_and_draw_the_same_twice():
     times = pd.date_range("2025-07-01 10:00", periods=4, freq="h", tz="UTC")
     chart = charts.lines(pd.DataFrame({"time": times, "p": range(4)}), "time", "p", y_title="P")
     clipped = chart + alt.Chart(pd.DataFrame({"p": [1]})).mark_rule(clip=True).encode(y="p")
     first, second = (drawing.svg(drawing.vega(drawing.vega_lite(clipped))) for _ in range(2))
     clock = re.findall(r">(\d\d:\d\d)<", first)
-    assert (clock[0], clock[-1]) == ("12:00", "15:00")
+    assert clock[0] == "12:00"
     assert "clipPath" in first
     assert first == second
