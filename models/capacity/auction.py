@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import highspy
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
@@ -159,9 +160,11 @@ def _accepted_shares(offers: pd.DataFrame, demand: Demand) -> pd.Series:
     )
     volume = sum(mw[i] * share for i, share in model.share.items())
     cost = sum(price[i] * mw[i] * share for i, share in model.share.items())
+    # HiGHS keeps the thread count of its first solve, and fails any later one that sets another.
+    highspy.Highs.resetGlobalScheduler(True)
     solver = Highs()
     solver.config.load_solution = False
-    solver.highs_options = {"mip_rel_gap": 0.0, "mip_abs_gap": _GAP_EUR}
+    solver.highs_options = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": _GAP_EUR}
     if demand.is_fixed:
         model.cover = pyo.Constraint(expr=volume >= demand.target_mw)
         model.cost = pyo.Objective(expr=cost)

@@ -1,5 +1,6 @@
 from itertools import product
 
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,6 +39,20 @@ def test_price_caps_exclude_bids_and_the_shortfall_is_reported():
     existing = THREE.assign(existing=[True, True, False])
     outcome = clear(existing, Demand(200, 75_000), existing_cap=15_000)
     assert outcome.bids.accepted_mw.tolist() == [90, 0, 20]
+
+
+def test_the_auction_gets_on_with_other_solves_in_the_process():
+    def solves(threads):
+        other = highspy.Highs()
+        other.silent()
+        other.setOptionValue("threads", threads)
+        other.addVariable()
+        return other.run() == highspy.HighsStatus.kOk
+
+    highspy.Highs.resetGlobalScheduler(True)
+    assert solves(threads=2)
+    assert clear(THREE, Demand(105, 75_000)).contracted_mw == 110
+    assert solves(threads=1)  # as the market simulation does
 
 
 def test_nothing_eligible_buys_nothing():
