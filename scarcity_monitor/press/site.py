@@ -41,7 +41,7 @@ def write_site(report: Report, folder: Path, workshop: Workshop, has_pdf: bool) 
 
 def _vega_bundle(tool: str) -> str:
     notice = "/* Vega, Vega-Lite and Vega-Embed: University of Washington, BSD 3-Clause. */\n"
-    return notice + vl_convert.javascript_bundle(None)
+    return notice + vl_convert.javascript_bundle(None)  # type: ignore[arg-type]
 
 
 def _search_entries(page: Page) -> Iterator[dict[str, str]]:

@@ -37,7 +37,8 @@ class Workshop:
 
     def run(self, jobs: Sequence[tuple[str, Job]], label: str) -> list[Any]:
         """The results of `(place, job)` pairs, cached. All faults come together, by place."""
-        results, waiting, faults = {}, {}, []
+        results, waiting = {}, {}
+        faults: list[str] = []
         for place, job in jobs:
             try:
                 results[job.key] = self.cache.load(job.key)
