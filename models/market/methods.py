@@ -33,17 +33,20 @@ def _rolling(system: System, program: Program, search: Search) -> Commitment:
     if system.same_reserves_throughout:
         program = with_reserves_chosen(system, program, search.gap)
     values, gap = np.zeros_like(program.cost), 0.0
+    yesterday = 0
     for name, day in system.days.items():
-        # Without the lookahead, a failure is today's own.
-        for stop in (day.stop + search.lookahead_h, day.stop):
-            window = Window.over(program, range(day.start, stop), values)
+        # Yesterday's choices may be what blocks today. Without the lookahead, a failure that
+        # remains is today's own.
+        ahead = day.stop + search.lookahead_h
+        for start, stop in ((day.start, ahead), (yesterday, ahead), (yesterday, day.stop)):
+            window = Window.over(program, range(start, stop), values)
             today = window.hour < day.stop
             if found := round_off(window, window.binary & today, search.gap):
                 break
         else:
             raise _infeasible(name)
         values[window.columns[today]] = found.values[today]
-        gap = max(gap, found.gap)
+        gap, yesterday = max(gap, found.gap), day.start
     return Commitment(values, gap)
 
 

@@ -12,11 +12,21 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
+from models.errors import ModelError
 from models.market.formulation.market import state_market
 from models.market.system import System
 
 Values = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+
+_Status = highspy.HighsModelStatus
+_VERDICTS = (
+    _Status.kOptimal,
+    _Status.kInfeasible,
+    _Status.kUnboundedOrInfeasible,
+    _Status.kTimeLimit,
+    _Status.kSolutionLimit,
+)
 
 
 class Component(NamedTuple):
@@ -186,13 +196,21 @@ class Window:
     def solve(self) -> Values | None:
         """The best solution found, or None if there is none."""
         self.highs.run()
+        if self.highs.getModelStatus() not in _VERDICTS:
+            # Either the warm start was ill-conditioned, or other code in this process left HiGHS
+            # a pool of more threads than ours. Neither must pass for an infeasible day.
+            highspy.Highs.resetGlobalScheduler(True)
+            self.highs.clearSolver()
+            self.highs.run()
         status = self.highs.getModelStatus()
+        if status not in _VERDICTS:
+            raise ModelError(f"HiGHS failed: {self.highs.modelStatusToString(status)}")
         stopped_with_one = (
-            status == highspy.HighsModelStatus.kTimeLimit
+            status == _Status.kTimeLimit
             and self._has_integers
             and self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         )
-        if status == highspy.HighsModelStatus.kOptimal or stopped_with_one:
+        if status == _Status.kOptimal or stopped_with_one:
             return np.array(self.highs.getSolution().col_value)
         return None
 

@@ -157,7 +157,7 @@ def one_day(system: System, name: str) -> System:
         if isinstance(value, Resource | System):
             return replace(value, **{key: cut(part) for key, part in vars(value).items()})
         if isinstance(value, StartCost | Segment | ReserveProduct):
-            return value._make(map(cut, value))
+            return type(value)(*map(cut, value))
         if isinstance(value, InitialState):
             return None
         return tuple(map(cut, value)) if isinstance(value, tuple) else value

@@ -116,10 +116,11 @@ def adjustment_table(study: Study, adjustments: pd.DataFrame) -> Table:
 
 def note_table(study: Study) -> Table:
     notes = study.dataset.notes
+    found = say.count(len(notes), "remark") if notes else "no remark"
     return Table(
         pd.DataFrame({"note": notes or ["No gap was filled and no value was changed."]}),
         [Column("note", "What was found, and what was done")],
-        headline=f"Reading the data gave {say.count(len(notes), 'remark') if notes else 'no remark'}",
+        headline=f"Reading the data gave {found}",
         source="The dataset",
         provenance=provenance(study, "observed"),
     )

@@ -2,10 +2,13 @@
 
 from itertools import groupby, product
 
+import highspy
 import numpy as np
 import pytest
 from pytest import approx
 
+from models.market.methods import Search
+from models.market.solve import solve
 from models.market.system import InitialState
 from tests.market.agents import market, solved, supply, unit
 
@@ -89,3 +92,21 @@ def test_a_start_that_pays_only_tomorrow_is_made_today(method):
     plant = unit(4, start=7000, initial=InitialState(False, 9))  # each day saves 6,400
     system = market([80] * 4, plant, supply(4), day_h=2)
     assert solved(system, method).schedule.cost_eur == approx(7000 + 3200)
+
+
+def test_rolling_reopens_yesterday_when_it_blocks_today():
+    # Blind to day 2, day 1 would stop the only unit, which must then rest.
+    plant = unit(4, cost=60, min_down_h=3, initial=InitialState(True, 9, 50))
+    agents = (plant, supply(4, high=[99, 99, 0, 0]))
+    system = market([80] * 4, *agents, day_h=2, voll_eur_per_mwh=None)
+    assert solve(system, Search(lookahead_h=0)).schedule.on.all()
+
+
+def test_a_larger_thread_pool_left_by_other_code_is_no_infeasibility():
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.setOptionValue("output_flag", False)
+    other.setOptionValue("threads", 3)
+    other.addVar(0, 1)
+    other.run()
+    assert solved(market([80], unit(1)), "rolling").schedule.cost_eur == approx(800)

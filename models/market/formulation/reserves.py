@@ -6,7 +6,14 @@ from itertools import pairwise
 import pyomo.environ as pyo
 
 from models.market.formulation.terms import Held, Terms
-from models.market.system import ReserveProduct, Resource, Storage, System
+from models.market.system import (
+    CommittedUnit,
+    Dispatchable,
+    ReserveProduct,
+    Resource,
+    Storage,
+    System,
+)
 
 
 def add_reserves(model: pyo.ConcreteModel, system: System, terms: Terms) -> dict[str, Held]:
@@ -35,8 +42,9 @@ def _fit_the_worst_hour(system: System, held: dict[str, Held], terms: Terms) -> 
     """Lasting reserve must survive every outage. The hourly limits imply these rows, but a
     window that misses the outage needs them."""
     first_hours = [day.start for day in system.days.values()]
+    thermal: list[CommittedUnit | Dispatchable] = [*system.units, *system.dispatchables]
     for t in (block.start for block in system.blocks):
-        for unit in (*system.units, *system.dispatchables):
+        for unit in thermal:
             up_mw, down_mw = held[unit.name]
             terms.require(up_mw[t] + down_mw[t] <= float((unit.maximum_mw - unit.minimum_mw).min()))
         for plant in system.storages:

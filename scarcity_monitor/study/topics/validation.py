@@ -71,7 +71,7 @@ def rival_gas_error_mw(study: Study) -> tuple[float, float]:
 def ccgt_losses(study: Study) -> pd.DataFrame:
     """By CCGT and price model: the days with a loss, and their sum."""
     simulation = market.simulation(study)
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name in fit.PRICE_MODELS:
         price = simulation.hourly[f"price_{name}_eur_per_mwh"]
         losses = fit.ccgt_daily_losses_eur(simulation, price)
