@@ -41,7 +41,7 @@ def _over_time(hourly: pd.DataFrame, value: str) -> pd.DataFrame:
     """Tidy means by day, or by week where the days are too many."""
     days = local_days(hourly.index)
     if _is_long(hourly):
-        days = days - pd.to_timedelta(days.dayofweek, unit="D")
+        days = days - pd.to_timedelta(days.day_of_week, unit="D")
     return _tidy(hourly.groupby(days.rename("day")).mean(), value)
 
 

@@ -29,7 +29,7 @@ def write(folder: Path, rng: np.random.Generator) -> None:
 
     days = local_days(series.index)
     dearest = series["price_eur_per_mwh"].groupby(days).max().nlargest(_DEAR_DAYS).index
-    sampled = days.isin(dearest) | (days.dayofyear % _SAMPLE_EVERY_DAYS == 15)
+    sampled = days.isin(dearest) | (days.day_of_year % _SAMPLE_EVERY_DAYS == 15)
     spare_mw = (series["import_capacity_mw"] - imports).clip(lower=0)
     save(_domains(exchanges[sampled], spare_mw[sampled], rng), folder / DOMAINS_FILE, digits=4)
 

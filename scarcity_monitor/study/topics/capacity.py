@@ -37,7 +37,7 @@ def prepare(study: Study) -> None:
 @remembered
 def submitted_auctions(study: Study) -> dict[tuple[str, str], Outcome]:
     """The file's bids by demand curve and pricing rule."""
-    bids, rules = read_capacity_bids(study.dataset.folder / BIDS_FILE), study.edition.capacity
+    bids, rules = read_capacity_bids(study.dataset.path(BIDS_FILE)), study.edition.capacity
     formats = [(c, p) for c in ("fixed", "sloped") for p in ("pay-as-bid", "pay-as-cleared")]
     each = [rules.model_copy(update={"demand_curve": c, "pricing": p}) for c, p in formats]
     jobs = [Job(clear_under, (bids, designs.target_mw(study), own)) for own in each]

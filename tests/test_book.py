@@ -1,0 +1,52 @@
+"""The whole report, on short spans."""
+
+import json
+import shutil
+
+import pytest
+from bs4 import BeautifulSoup
+from pypdf import PdfReader
+
+from scarcity_monitor.cli import main
+from scarcity_monitor.inputs.demo import demo_folder
+
+
+def rendered(folder, *arguments):
+    """The text of each page of the site."""
+    assert main(["render", *map(str, arguments), "--out", str(folder), "--engine", "builtin"]) == 0
+    pages = {path.stem: path.read_text(encoding="utf-8") for path in folder.rglob("*.html")}
+    return {name: BeautifulSoup(html, "lxml").get_text(" ") for name, html in pages.items()}
+
+
+def test_three_days_of_the_demo_fill_every_section_and_say_synthetic(tmp_path):
+    (tmp_path / "edition.toml").write_text("start = 2025-01-20\nend = 2025-01-22\n")
+    pages = rendered(tmp_path / "site", tmp_path / "edition.toml")
+    assert [name for name, text in pages.items() if "Not covered in this edition" in text] == []
+    assert all("synthetic" in text.lower() for text in pages.values())
+    printed = [page.extract_text() for page in PdfReader(tmp_path / "site/report.pdf").pages]
+    assert all("synthetic" in text.lower() for text in printed)
+    assert len(list((tmp_path / "site").rglob("fig-*.csv"))) >= 12
+    figures = json.loads((tmp_path / "site/manifest.json").read_text(encoding="utf-8"))["figures"]
+    assert figures["spike_days"]["value"] == 1
+
+
+def test_prices_alone_render_and_name_what_is_missing(tmp_path, private_cache):
+    data = tmp_path / "data"
+    data.mkdir()
+    shutil.copy(demo_folder(private_cache) / "dataset.toml", data)
+    rows = (demo_folder(private_cache) / "series.csv").read_text().splitlines()[: 1 + 24 * 7]
+    (data / "series.csv").write_text("\n".join(",".join(row.split(",")[:2]) for row in rows))
+    pages = rendered(tmp_path / "site", "--data", data, "--no-pdf")
+    assert "units.csv" in pages["validation"] and "Not covered" in pages["validation"]
+    assert "The day-ahead price" in pages["index"]
+
+
+@pytest.mark.parametrize("printed", ["22 September 2015", "16 October 2015", "188.74", "448.70"])
+def test_autumn_2015_finds_the_two_days(autumn_2015, printed):
+    assert printed in autumn_2015["spikes"].replace("\xa0", " ")
+
+
+@pytest.fixture(scope="module")
+def autumn_2015(real_data, tmp_path_factory):
+    data = real_data / "belgium-autumn-2015"
+    return rendered(tmp_path_factory.mktemp("autumn") / "site", "--data", data, "--no-pdf")
