@@ -16,6 +16,7 @@ from typing import Any, Protocol
 from scarcity_monitor.study.fingerprint import code_digest
 
 Call = tuple[Callable[..., Any], tuple[Any, ...]]
+_GRACE_S = 3
 ATTEMPTS = 3  # a call that takes down this many workers is given up
 
 # Pyomo redirects the process's output while it solves, so threads must take turns.
@@ -137,6 +138,12 @@ class Processes:
             self._queue.appendleft((key, packed))
 
     def close(self) -> None:
+        # An idle worker leaves when its pipe closes. Killed, it would leak Pyomo's locks.
+        idle = [pipe for pipe in self._processes if pipe not in self._busy]
+        for pipe in idle:
+            pipe.close()
+        for pipe in idle:
+            self._processes[pipe].join(_GRACE_S)
         for pipe in list(self._processes):
             self._stop(pipe)
 
