@@ -30,6 +30,17 @@ def test_three_days_of_the_demo_fill_every_section_and_say_synthetic(tmp_path):
     assert figures["spike_days"]["value"] == 1
 
 
+def test_the_three_core_files_render_without_an_imbalance_series(tmp_path, private_cache):
+    (tmp_path / "data").mkdir()
+    for name in ("dataset.toml", "series.csv", "units.csv", "fuels.csv"):
+        shutil.copy(demo_folder(private_cache) / name, tmp_path / "data")
+    edition = 'dataset = "data"\nstart = 2025-10-25\nend = 2025-10-26\n'  # the clocks change
+    (tmp_path / "edition.toml").write_text(edition)
+    pages = rendered(tmp_path / "site", tmp_path / "edition.toml", "--no-pdf")
+    assert "no imbalance series" in pages["index"]
+    assert "49\xa0hours" in pages["assumptions"]
+
+
 def test_prices_alone_render_and_name_what_is_missing(tmp_path, private_cache):
     data = tmp_path / "data"
     data.mkdir()

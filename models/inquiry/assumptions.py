@@ -17,7 +17,7 @@ class InquiryAssumptions(Assumptions):
         3.0, "× usual price", "A spike day's highest price is at least this multiple", ge=1
     )
     spike_excess_eur_per_mwh: float = assume(
-        200.0, "€/MWh", "A spike day's highest price is at least this far above the usual", gt=0
+        200.0, "EUR/MWh", "A spike day's highest price is at least this far above the usual", gt=0
     )
     usual_window_days: int = assume(
         14, "days", "Days either side whose median baseload is the usual price", ge=1, le=366
@@ -45,7 +45,7 @@ class InquiryAssumptions(Assumptions):
         1000.0, "MW", "Further import with which a book is cleared again", f"{_STUDY}, §131", gt=0
     )
     unsourced_floor_eur_per_mwh: float = assume(
-        150.0, "€/MWh", "Rejected purchases from this price up are unsourced", f"{_STUDY}, §50"
+        150.0, "EUR/MWh", "Rejected purchases from this price up are unsourced", f"{_STUDY}, §50"
     )
     largest_outage_mw: float = assume(
         1000.0, "MW", "The outage that shortage trigger S2 allows for", f"{_STUDY}, §47", ge=0

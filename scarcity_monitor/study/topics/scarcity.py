@@ -58,10 +58,15 @@ def adders(study: Study, month: str | None = None) -> Adders:
 
 
 @remembered
-def expected_adder_eur_per_mwh(study: Study, deviation_scale: float) -> float:
-    """The mean adder over the imbalances that could have occurred, for a period without any."""
+def expected_adder_eur_per_mwh(study: Study) -> float:
+    """The mean adder over the imbalances that could have occurred, for a period without any.
+
+    With nothing to fit, the published deviations are widened as Belgium's were in 2013.
+    """
+    fitted = shortage_statistics(study)["fitted"].any()
+    scale = study.edition.scarcity.deviation_scale if fitted else shortage.DEVIATION_SCALE_2013
     return _mean_adder(
-        study, reserve_after_imbalance=True, expect_imbalance=True, deviation_scale=deviation_scale
+        study, reserve_after_imbalance=True, expect_imbalance=True, deviation_scale=scale
     )
 
 
