@@ -22,7 +22,8 @@ def designs(study: Study, comparison: Comparison) -> Figure:
     if not missing[ENERGY_ONLY]:
         headline = "No money is missing under any design"
     else:
-        headline = f"The design that leaves least missing closes {say.percent(closed)} of the gap"
+        share = say.percent(closed, digits=int(closed > 0.99))
+        headline = f"The design that leaves least missing closes {share} of the gap"
     chart = charts.bars(
         data,
         "design",
