@@ -78,18 +78,19 @@ def _direct(system: System, program: MarketProgram, rules: MarketAssumptions) ->
     deadline = time.monotonic() + rules.time_limit_s
     window = Window.whole(program)
     window.set_options(time_limit=rules.time_limit_s / 2)
-    dived, results = None, []
+    dived, bound_eur = None, -np.inf
     if (relaxed := window.solve()) is not None:
         bound_eur = window.objective
-        if dived := dive(window, window.binary, relaxed, gap_eur=0.0)[0]:
-            results.append(_bounded(dived, bound_eur))
-    if not results or results[0].gap > rules.gap:
-        window = Window.whole(program)
-        window.set_options(time_limit=max(deadline - time.monotonic(), 0.0), mip_rel_gap=rules.gap)
-        if found := branch(window, window.binary, dived):
-            results.insert(0, _bounded(found, window.proven_bound))
-    if results:  # the dive's, if the time ran out before the search had a bound of its own
-        return min(results, key=lambda result: result.gap)
+        dived, _ = dive(window, window.binary, relaxed, gap_eur=0.0)
+    if dived and _bounded(dived, bound_eur).gap <= rules.gap:
+        return _bounded(dived, bound_eur)
+    window = Window.whole(program)
+    window.set_options(time_limit=max(deadline - time.monotonic(), 0.0), mip_rel_gap=rules.gap)
+    # The time may run out before the search has a schedule or a bound of its own.
+    if found := branch(window, window.binary, dived):
+        bound_eur = max(window.proven_bound, bound_eur)
+    if schedules := [choice for choice in (found, dived) if choice]:
+        return _bounded(min(schedules, key=lambda choice: choice.cost_eur), bound_eur)
     if window.out_of_time:
         raise ModelError(f"the direct MILP found no schedule in {rules.time_limit_s:g} s")
     _rolling(system, program, rules)  # raises with the day's name

@@ -13,6 +13,7 @@ _LEVELS_TRIED = 3
 # The LP lies below the best schedule, so a dive this many gaps above it is rarely beaten.
 _DIVE_GAPS = 3
 _DIVE_NODES = 25
+_NARROW_GAPS = 8  # further above the LP, a search of the hours in doubt is not trusted
 NO_HEURISTICS = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
@@ -38,24 +39,43 @@ class Choice(NamedTuple):
 
 def round_off(window: Window, binary: Mask, relaxed: Values, gap_eur: float) -> Choice | None:
     """Make the `binary` columns of the solved LP whole."""
-    is_far = window.far_from_the_margin()
-    dived, is_enough = dive(window, binary, relaxed, gap_eur, _DIVE_GAPS * gap_eur)
+    bound_eur, is_far = window.objective, window.far_from_the_margin()
+    best, is_enough = dive(window, binary, relaxed, gap_eur, _DIVE_GAPS * gap_eur)
     if is_enough:
-        return dived
-    # Leave alone the units that never stir, and offers far from the price, unless that fails.
-    start = dived.values if dived else relaxed
-    ever_on = window.unit[np.maximum(relaxed, start) > _WHOLE]
-    ever_off = window.unit[np.minimum(relaxed, start) < 1 - _WHOLE]
-    stirs = np.isin(window.unit, np.intersect1d(ever_on, ever_off))
-    kept = (window.binary & ~stirs) | (is_far & (np.abs(start - relaxed) < _WHOLE))
+        return best
+    agreed = np.abs((best.values if best else relaxed) - relaxed) < _WHOLE
+    doubt = _in_doubt(window, relaxed, agreed)
     window.set_options(presolve="on", mip_rel_gap=0.0, mip_abs_gap=gap_eur)
     window.set_options(**NO_HEURISTICS, **_PLAIN_BRANCHING)
-    for fixed in (kept & (gap_eur > 0), np.zeros_like(kept)):
-        window.release(binary | kept)
-        window.fix(fixed, np.where(window.binary, relaxed.round(), relaxed))
-        if found := branch(window, binary, dived):
+
+    def searched(free: Mask) -> Choice | None:
+        kept = is_far & agreed
+        kept[window.binary] = ~np.broadcast_to(free, doubt.shape).ravel()
+        window.release(window.binary | is_far)
+        window.fix(kept, np.where(window.binary, relaxed.round(), relaxed))
+        return branch(window, binary, best)
+
+    # The hours in doubt; if that ends poorly, all hours of their units; if that fails, everything.
+    if gap_eur > 0:
+        if (best := searched(doubt) or best) and best.cost_eur < bound_eur + _NARROW_GAPS * gap_eur:
+            return best
+        if found := searched(np.any(doubt, axis=1, keepdims=True)):
             return found
-    return None
+    window.release(window.binary | is_far)
+    return branch(window, binary, best)
+
+
+def _in_doubt(window: Window, relaxed: Values, agreed: Mask) -> Mask:
+    """By unit and hour: where the LP runs it in part, switches it or differs from the dive, and an
+    hour to either side."""
+    hours = np.ptp(window.hour) + 1
+    on = relaxed[window.binary].reshape(-1, hours)
+    doubt = ~agreed[window.binary].reshape(on.shape) | (np.abs(on - on.round()) > _WHOLE)
+    switches = np.abs(np.diff(on)) > _WHOLE
+    doubt[:, 1:] |= switches
+    doubt[:, :-1] |= switches
+    padded = np.pad(doubt, ((0, 0), (1, 1)))
+    return padded[:, :-2] | doubt | padded[:, 2:]
 
 
 def dive(

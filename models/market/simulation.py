@@ -48,6 +48,11 @@ class Simulation:
         return replace(self, hourly=self.hourly.assign(price_eur_per_mwh=price))
 
 
+def total_bound_eur(bounds_eur: list[float | None]) -> float | None:
+    """Of successive periods, if each has one."""
+    return None if None in bounds_eur else sum(filter(None, bounds_eur))
+
+
 def join(simulations: Iterable[Simulation]) -> Simulation:
     """Successive periods as one. A resource has no capacity in a period that lacks it."""
     parts = list(simulations)
@@ -64,12 +69,11 @@ def join(simulations: Iterable[Simulation]) -> Simulation:
         return pd.concat(tables) if name == "hourly" else pd.concat(tables).fillna(0.0)
 
     names = [f.name for f in fields(Simulation) if f.type is pd.DataFrame and f.name != "resources"]
-    bounds = [part.bound_eur for part in parts if part.bound_eur is not None]
     return Simulation(
         resources=resources,
         total_cost_eur=sum(part.total_cost_eur for part in parts),
         violations=tuple(fault for part in parts for fault in part.violations),
         gap=max(part.gap for part in parts),
-        bound_eur=sum(bounds) if len(bounds) == len(parts) else None,
+        bound_eur=total_bound_eur([part.bound_eur for part in parts]),
         **{name: stacked(name) for name in names},
     )

@@ -33,6 +33,8 @@ def solve(system: System, rules: MarketAssumptions) -> Solution:
     commitment = commit(system, program, rules)
     dispatch = Window.whole(program)
     dispatch.fix(program.integer, commitment.values.round())
+    if "whole_units" in program.rows:  # they would take a share of the reserve price
+        dispatch.bound_rows(program.rows["whole_units"], -np.inf, np.inf)
     values = dispatch.solve()
     if values is None:
         raise ModelError(f"{next(iter(system.days))}: the chosen commitment cannot be dispatched")

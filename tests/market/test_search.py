@@ -1,5 +1,6 @@
 """The three methods and the bound, against brute force on seeded small systems."""
 
+from dataclasses import replace
 from itertools import groupby, product
 
 import highspy
@@ -8,6 +9,7 @@ import pytest
 from pytest import approx
 
 from models.market.assumptions import MarketAssumptions
+from models.market.program import Window, compile_market
 from models.market.solve import solve
 from models.market.system import InitialState
 from tests.market.agents import market, reserve, solved, supply, unit
@@ -15,7 +17,7 @@ from tests.market.agents import market, reserve, solved, supply, unit
 HOURS = 6
 
 
-def random_system(seed):
+def random_system(seed, hours=HOURS, day_h=2):
     rng = np.random.default_rng(seed)
 
     def whole(low, high):
@@ -23,7 +25,7 @@ def random_system(seed):
 
     units = [
         unit(
-            HOURS,
+            hours,
             f"unit {n}",
             low=whole(20, 70),
             cost=whole(10, 45),
@@ -35,8 +37,8 @@ def random_system(seed):
         )
         for n in range(2)
     ]
-    demand = rng.integers(0, 220, HOURS)
-    return market(demand, *units, supply(HOURS), day_h=2, spill_eur_per_mwh=30)
+    demand = rng.integers(0, 220, hours)
+    return market(demand, *units, supply(hours), day_h=day_h, spill_eur_per_mwh=30)
 
 
 def allowed_patterns(plant):
@@ -102,6 +104,13 @@ def test_reserve_goes_to_one_unit_that_the_lp_leaves_off():
     assert schedule.cost_eur == approx(4 * (1800 + 50 * 100))
 
 
+def test_a_poor_search_of_the_hours_in_doubt_is_widened():
+    # Here those hours alone end 0.8% above the optimum.
+    system = random_system(147, hours=12, day_h=12)
+    optimum_eur = solved(system, "direct").schedule.cost_eur
+    assert solve(system, MarketAssumptions()).schedule.cost_eur == approx(optimum_eur)
+
+
 def test_the_bound_sees_what_the_lp_misses():
     # The LP would run 60 % of the unit and pay 60 % of its no-load cost: 2 x 1,200.
     system = market([60, 60], unit(2, no_load=1000), supply(2), day_h=1)
@@ -136,3 +145,27 @@ def test_a_larger_thread_pool_left_by_other_code_is_no_infeasibility():
     other.addVar(0, 1)
     other.run()
     assert solved(market([80], unit(1)), "rolling").schedule.cost_eur == approx(800)
+
+
+@pytest.mark.parametrize("needed_mw, cost_eur, price", [(65, 2000, 0), (55, 1500, 100)])
+def test_the_lp_already_runs_whole_units_for_reserve(needed_mw, cost_eur, price):
+    # Missing reserve costs 100 a MW, so 15 MW are worth a second unit and 5 MW are not.
+    units = [unit(1, name, 0, 50, cost=60, no_load=1000, ramp_mw_per_min=10) for name in "ab"]
+    system = market([0], *units, supply(1), reserve(1, needed_mw))
+    relaxation = Window.whole(compile_market(system))
+    relaxation.solve()
+    solution = solved(system, "rolling")
+    assert (relaxation.objective, solution.schedule.cost_eur) == approx((cost_eur, cost_eur))
+    assert solution.reserve_price_eur_per_mw_h[0] == approx([price])
+
+
+def test_lasting_reserve_goes_to_the_unit_that_can_hold_it_all():
+    # The LP prefers the small unit, at 10 a MW against 11. With it, 10 MW would fall short at 100
+    # each: 1,900 an hour, against 1,100 for the large one alone.
+    units = [
+        unit(4, name, 0, mw, cost=60, no_load=no_load, ramp_mw_per_min=10)
+        for name, mw, no_load in (("small", 90, 900), ("large", 100, 1100))
+    ]
+    system = market([0] * 4, *units, supply(4), reserve(4, 100), day_h=2)
+    schedule = solve(replace(system, same_reserves_throughout=True), MarketAssumptions()).schedule
+    assert schedule.cost_eur == approx(4 * 1100)

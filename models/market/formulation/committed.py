@@ -67,6 +67,7 @@ class _Unit:
 def add_committed_units(model: HourlyModel, system: System, terms: Terms) -> None:
     for g, data in enumerate(system.units):
         unit = _Unit(model, g, data, terms.held[data.name])
+        terms.on.append(unit.on)
         _output_and_cost(model, unit, terms)
         _minimum_times(model, unit)
         _capacity(model, unit)

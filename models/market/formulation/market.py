@@ -4,7 +4,7 @@ import numpy as np
 
 from models.market.formulation.committed import add_committed_units
 from models.market.formulation.dispatchable import add_dispatchables
-from models.market.formulation.reserves import add_reserves
+from models.market.formulation.reserves import add_reserves, add_whole_units
 from models.market.formulation.storage import add_storages
 from models.market.formulation.terms import Terms
 from models.market.system import System
@@ -15,6 +15,7 @@ def state_market(system: System) -> HourlyModel:
     model, terms = HourlyModel(len(system.hours)), Terms()
     add_reserves(model, system, terms)
     add_committed_units(model, system, terms)
+    add_whole_units(model, system, terms)
     add_dispatchables(model, system, terms)
     add_storages(model, system, terms)
     _add_balance(model, system, terms)

@@ -8,9 +8,11 @@ from functools import partial
 import numpy as np
 
 from models.market.formulation.terms import Held, Terms
-from models.market.system import CommittedUnit, Dispatchable, System, span_of_each_hour
+from models.market.system import CommittedUnit, Dispatchable, Hourly, System, span_of_each_hour
 from models.solver.hourly import HourlyModel
 from models.solver.program import Expression, Mask
+
+_LEAST_CUT_MW = 1.0
 
 
 def add_reserves(model: HourlyModel, system: System, terms: Terms) -> None:
@@ -80,8 +82,46 @@ def _add_requirement(
     first, _ = span_of_each_hour(system.blocks)
     opens = model.hours == first
     shortfall = model.track("shortfall", p, upper=0 if price is None else np.inf, where=opens)
-    needed_mw = np.zeros(len(first))
-    np.maximum.at(needed_mw, first, system.reserves[p].requirement_mw)
-    met = bought_mw + shortfall.now == model.given(needed_mw)
+    met = bought_mw + shortfall.now == model.given(_requirement_mw(system, p))
     model.require(met, "requirement", p, where=opens)
-    terms.cost_eur.append((price or 0) * shortfall.at(first))
+    terms.shortfall_mw.append(shortfall.at(first))
+    terms.cost_eur.append((price or 0) * terms.shortfall_mw[p])
+
+
+def _requirement_mw(system: System, p: int) -> Hourly:
+    """In each hour, the largest of its block."""
+    first, _ = span_of_each_hour(system.blocks)
+    largest_mw = np.zeros(len(first))
+    np.maximum.at(largest_mw, first, system.reserves[p].requirement_mw)
+    return largest_mw[first]
+
+
+def add_whole_units(model: HourlyModel, system: System, terms: Terms) -> None:
+    """If reserve needs 1.3 running units, two run, or the last 0.3 falls short.
+
+    Every schedule meets these mixed-integer rounding cuts. They only bring the LP nearer to one,
+    so prices are found without them.
+    """
+    offers, units = _offers(system), len(system.units)
+    pools = range(units, units + len(system.dispatchables))
+    products = [p for p in range(len(system.reserves)) if not any((r, p) in offers for r in pools)]
+    if not (products and units):
+        return
+
+    def most_mw(r: int, range_mw: Hourly) -> Hourly:
+        return np.minimum(range_mw, sum(offers.get((r, p), 0) for p in products))
+
+    needed_mw = np.sum([_requirement_mw(system, p) for p in products], axis=0)
+    for r, plant in enumerate(system.storages, pools.stop):
+        needed_mw -= most_mw(r, plant.maximum_mw + plant.pump_mw)
+    each_mw = np.array(
+        [most_mw(r, u.maximum_mw - u.minimum_mw) for r, u in enumerate(system.units)]
+    )
+    largest_mw = each_mw.max(axis=0).clip(_LEAST_CUT_MW)
+    count = np.ceil(needed_mw / largest_mw)
+    last_mw = needed_mw - (count - 1) * largest_mw
+    covered_mw = sum(terms.shortfall_mw[p] for p in products) + sum(
+        model.given(np.minimum(mw, last_mw)) * on for mw, on in zip(each_mw, terms.on, strict=True)
+    )
+    is_worth_it = (count > 0) & (last_mw > _LEAST_CUT_MW)
+    model.require(covered_mw >= model.given(count * last_mw), "whole_units", where=is_worth_it)

@@ -18,6 +18,8 @@ class Terms:
     supply_mw: list[Expression] = field(default_factory=list)
     cost_eur: list[Expression] = field(default_factory=list)
     held: dict[str, Held] = field(default_factory=dict)  # by resource, for its own limits to heed
+    on: list[Expression] = field(default_factory=list)  # by committed unit
+    shortfall_mw: list[Expression] = field(default_factory=list)  # by reserve product
 
 
 def holds(reserve_mw: Expression) -> bool:
