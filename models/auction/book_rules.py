@@ -1,8 +1,9 @@
 """What makes an order book valid. Each fault names the order, block, line or branch."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from typing import Any
 
 import pandas as pd
 
@@ -42,7 +43,7 @@ def likely_slips(book: Draft) -> Iterator[str]:
             yield f"block {block.id!r} is alone in loop {block.loop!r}, so it is a plain block"
 
 
-def _repeated(names: Iterable[Hashable]) -> list[Hashable]:
+def _repeated(names: Iterable[Any]) -> list[Any]:
     return [name for name, count in Counter(names).items() if count > 1]
 
 
@@ -177,9 +178,8 @@ def _lines(book: Draft, kind: str, lines: Sequence[Line]) -> Iterator[str]:
         if line.from_zone == line.to_zone:
             yield f"{name}: it must join two different zones"
         yield from _profile(book, name, line.mw)
-    for (start, end), count in Counter((line.from_zone, line.to_zone) for line in lines).items():
-        if count > 1:
-            yield f"{kind} from {start!r} to {end!r} is repeated; give the sum of its capacities"
+    for start, end in _repeated((line.from_zone, line.to_zone) for line in lines):
+        yield f"{kind} from {start!r} to {end!r} is repeated; give the sum of its capacities"
 
 
 def _network(book: Draft) -> Iterator[str]:

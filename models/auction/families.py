@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy import sparse
 
 from models.auction.book import Block
+from models.libraries import sparse
 
 
 class Families:

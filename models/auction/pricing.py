@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from pyomo.core import ConcreteModel, Constraint, Objective, Var, quicksum
-from scipy import sparse
 
 from models.auction.curves import Curve
 from models.auction.market import TOLERANCE_MW, Dispatch, Market
 from models.auction.staircases import CurveSolver, solved
+from models.libraries import sparse
 from models.solver.program import Expression, Program, compile_program
 
 TOLERATED_LOSS = 2e-7  # EUR/MWh; rounding, not money

@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from models.auction.curves import Curve, Curves
 from models.errors import ModelError
+from models.libraries import sparse
 from models.solver.highs import Solver, SolverError
 from models.solver.program import Program
 

@@ -29,7 +29,7 @@ class PriceTakers:
     most_mw: np.ndarray
 
 
-def welfare_model(book: OrderBook, price_takers: PriceTakers | None = None) -> ConcreteModel:
+def welfare_model(book: OrderBook, price_takers: PriceTakers | None) -> ConcreteModel:
     """With `price_takers`, local matching holds and unfilled bids at the cap bear a penalty."""
     model = ConcreteModel()
     cells = [(period, zone) for period in range(book.periods) for zone in book.zones]

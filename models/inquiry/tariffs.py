@@ -7,9 +7,9 @@ depends on a missing quarter-hour is missing.
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from models.clock import QUARTER_HOUR
+from models.libraries import scipy
 
 HOURS_PER_QUARTER = 0.25
 
@@ -37,7 +37,9 @@ def alpha_2015(imbalance_mw: pd.Series) -> pd.Series:
 def undamped_alpha_2022(imbalance_mw: pd.Series) -> pd.Series:
     """200 / (1 + exp((450 - x) / 65)) once |SI| passes 150 MW; x is the half-hour's mean |SI|."""
     size_mw = _trailing_mean(imbalance_mw.abs(), QUARTERS_2022)
-    alpha = CEILING_2022_EUR_PER_MWH * expit((size_mw - MIDPOINT_2022_MW) / WIDTH_2022_MW)
+    alpha = CEILING_2022_EUR_PER_MWH * scipy.special.expit(
+        (size_mw - MIDPOINT_2022_MW) / WIDTH_2022_MW
+    )
     return alpha.mask(imbalance_mw.abs() <= THRESHOLD_2022_MW, 0.0)
 
 

@@ -6,12 +6,12 @@ Every array has one value per period, and periods may differ in length. Ramps ar
 from typing import NamedTuple
 
 import numpy as np
-import pyomo.core as pyo
 from numpy.typing import NDArray
 
 from models.market.system import CommittedUnit, Storage
 from models.solver.highs import Solver
-from models.solver.program import Values, compile_program
+from models.solver.hourly import HourlyModel
+from models.solver.program import Values
 
 
 class Dispatch(NamedTuple):
@@ -67,32 +67,18 @@ def _best_runs(
 
 def dispatch_storage(plant: Storage, price_eur_per_mwh: Values, duration_h: Values) -> Dispatch:
     """It starts empty and carries energy for as long as that pays."""
-    periods = range(len(duration_h))
-    hours, prices = duration_h.tolist(), price_eur_per_mwh.tolist()
-    out_mw, in_mw = plant.maximum_mw.tolist(), plant.pump_mw.tolist()
-    model = pyo.ConcreteModel()
+    model = HourlyModel(len(duration_h))
     # The shares of a period that it spends discharging and charging.
-    model.out = pyo.Var(periods, bounds=(0, 1))
-    model.into = pyo.Var(periods, bounds=(0, 1))
-    model.stored = pyo.Var(periods, bounds=lambda _, t: (0, plant.reservoir_mwh[t]))
-    model.one_way = pyo.Constraint(periods, rule=lambda m, t: m.out[t] + m.into[t] <= 1)
-    model.energy = pyo.Constraint(
-        periods,
-        rule=lambda m, t: (
-            m.stored[t] - (m.stored[t - 1] if t else 0)
-            == hours[t] * (plant.efficiency * in_mw[t] * m.into[t] - out_mw[t] * m.out[t])
-        ),
-    )
-    model.cost = pyo.Objective(
-        expr=sum(
-            prices[t] * hours[t] * (in_mw[t] * model.into[t] - out_mw[t] * model.out[t])
-            for t in periods
-        )
-    )
-    program = compile_program(model)
+    out, into = model.track("out", upper=1).now, model.track("into", upper=1).now
+    stored = model.track("stored", upper=plant.reservoir_mwh)
+    most_out_mwh, most_in_mwh = plant.maximum_mw * duration_h, plant.pump_mw * duration_h
+    sold, bought = model.given(most_out_mwh) * out, model.given(most_in_mwh) * into
+    model.require(out + into <= 1)
+    model.require(stored.now - stored.before(1) == plant.efficiency * bought - sold)
+    model.minimise(model.given(price_eur_per_mwh) * (bought - sold))
+    program = model.compile()
     values = Solver(program).solve()
     assert values is not None  # standing idle is always possible
-    sold_mwh = program.table("out", values, (len(hours),)) * plant.maximum_mw * duration_h
-    bought_mwh = program.table("into", values, (len(hours),)) * plant.pump_mw * duration_h
-    margin_eur = price_eur_per_mwh * (sold_mwh - bought_mwh)
-    return Dispatch(sold_mwh, margin_eur, np.zeros(len(hours), bool))
+    sold_mwh = values[program.columns["out"]] * most_out_mwh
+    margin_eur = price_eur_per_mwh * (sold_mwh - values[program.columns["into"]] * most_in_mwh)
+    return Dispatch(sold_mwh, margin_eur, np.zeros(len(duration_h), bool))

@@ -5,9 +5,9 @@ Shortage is minus the system imbalance: positive when the system lacks power.
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from models.clock import QUARTER_HOUR, local
+from models.libraries import scipy
 from models.scarcity.assumptions import ScarcityAssumptions
 
 SEASONS = ("winter", "spring", "summer", "autumn")
@@ -110,7 +110,7 @@ def shortage_scores(imbalance_mw: pd.Series) -> np.ndarray:
 def exceedance(score: np.ndarray, sample: np.ndarray | None = None) -> np.ndarray:
     """P(Z ≥ score), for a standard normal Z or for one drawn from the sorted `sample`."""
     if sample is None:
-        return ndtr(-score)
+        return scipy.special.ndtr(-score)
     return 1 - np.searchsorted(sample, score, side="left") / len(sample)
 
 

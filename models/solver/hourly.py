@@ -13,8 +13,8 @@ import numpy as np
 import pyomo.core as pyo
 from numpy.typing import ArrayLike
 from pyomo.repn import generate_standard_repn
-from scipy import sparse
 
+from models.libraries import sparse
 from models.solver.program import Expression, Mask, Places, Program, Values
 
 _ABSENT = -1

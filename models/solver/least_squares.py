@@ -1,12 +1,13 @@
 """Small dense least-squares problems, which an active-set method solves exactly."""
 
 import numpy as np
-from scipy.optimize import nnls
+
+from models.libraries import scipy
 
 
 def nonnegative_fit(matrix: np.ndarray, target: np.ndarray) -> np.ndarray:
     """Minimise |matrix x − target| subject to x ≥ 0."""
-    return nnls(matrix, target, maxiter=100 * matrix.shape[1])[0]
+    return scipy.optimize.nnls(matrix, target, maxiter=100 * matrix.shape[1])[0]
 
 
 def shortest_vector(matrix: np.ndarray, least: np.ndarray) -> np.ndarray:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from pyomo.core import ConcreteModel, Constraint, Objective, SortComponents, Var
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import VarRecorder
-from scipy import sparse
+
+from models.libraries import sparse
 
 Values = NDArray[np.float64]
 Mask = NDArray[np.bool_]
