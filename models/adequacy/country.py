@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -121,20 +121,20 @@ class Country:
         recorded = self._recorded_outage_rates()
         in_order = plants.sort_index().sort_values("capacity_mw", ascending=False, kind="stable")
         for name, (kind, fuel, capacity_mw, *_) in in_order.iterrows():
-            days, rate = (
-                int(rules.of("maintenance_days", kind)),
-                rules.of("forced_outage_rate", kind),
-            )
+            days = int(rules.of("maintenance_days", kind))
+            rate = rules.of("forced_outage_rate", kind)
             first = int(sliding_window_view(demand_mw, days or 1).max(axis=1).argmin())
             demand_mw[first : first + days] += capacity_mw
-            unit = Unit(str(name), label(kind, fuel), capacity_mw, rate, rules.of("repair_h", kind))
-            own_rate, window = (
-                max(rate, recorded.get(name, 0)),
-                range(24 * first, 24 * (first + days)),
+            unit = Unit(
+                str(name),
+                label(kind, fuel),
+                capacity_mw,
+                forced_outage_rate=max(rate, recorded.get(name, 0)),
+                repair_h=rules.of("repair_h", kind),
+                maintenance=range(24 * first, 24 * (first + days)),
+                derating=1 - rate,
             )
-            units.append(
-                replace(unit, forced_outage_rate=own_rate, maintenance=window, derating=1 - rate)
-            )
+            units.append(unit)
         return tuple(units)
 
     def _recorded_outage_rates(self) -> dict[object, float]:

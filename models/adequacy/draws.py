@@ -57,8 +57,10 @@ def margin_mw(system: System, years: np.ndarray, out: Outages) -> np.ndarray:
         edges = out[unit.name]
         steps[edges[::2]] -= unit.capacity_mw
         steps[edges[1::2]] += unit.capacity_mw
-    margin = np.cumsum(steps[:-1]).reshape(len(years), -1)
-    margin += (sum(unit.capacity_mw for unit in system.units) - system.demand_mw)[years]
+    margin = np.cumsum(steps, out=steps)[:-1].reshape(len(years), -1)
+    all_plant_mw = sum(unit.capacity_mw for unit in system.units) - system.demand_mw
+    for own, year in zip(margin, years, strict=True):
+        own += all_plant_mw[year]
     return margin.ravel()
 
 

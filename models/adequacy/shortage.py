@@ -64,25 +64,27 @@ def _walk(
     now = _episode_starts(margin_mw, short, system.hours, charge.sum() - firm_mw, refill_h)
     stop = np.minimum(np.append(now[1:], len(margin_mw)), now - now % system.hours + system.hours)
     upcoming = np.append(short, len(margin_mw))
-    level = np.repeat(energy, len(now), axis=1)
+    level, full_mwh = np.repeat(energy, len(now), axis=1), energy - NEGLIGIBLE_MW
     visited, deliverable = [], []
     while len(now):
         margin, can = margin_mw[now] + firm_mw, np.minimum(power, level)
         visited.append(now)
         deliverable.append(can.sum(axis=0))
-        room, lasts_h = np.minimum(charge, (energy - level) / efficiency), level / power
-        level = level - _in_turn(-margin, can, lasts_h)
-        level += efficiency * _in_turn(margin, room, -lasts_h)
-        now, full = now + 1, (level >= energy - NEGLIGIBLE_MW).all(axis=0)
+        # The store that would last longest gives first, and takes last.
+        gives, room = margin < 0, np.minimum(charge, (energy - level) / efficiency)
+        priority = level / power * -np.sign(margin)
+        moved = _in_turn(np.abs(margin), np.where(gives, can, room), priority)
+        level = level + moved * np.where(gives, -1, efficiency)
+        now, full = now + 1, (level >= full_mwh).all(axis=0)
         now[full] = upcoming[short.searchsorted(now[full])]
-        going = now < stop
-        now, stop, level = now[going], stop[going], level[:, going]
+        if not (going := now < stop).all():
+            now, stop, level = now[going], stop[going], level[:, going]
     return np.concatenate(visited), np.concatenate(deliverable)
 
 
 def _in_turn(wanted_mw: np.ndarray, limit_mw: np.ndarray, priority: np.ndarray) -> np.ndarray:
     """Each store's part of what is wanted, when the highest priority goes first."""
-    ahead = np.zeros_like(limit_mw)
+    ahead = np.zeros(limit_mw.shape)
     for one in range(len(limit_mw)):
         for other in range(one):
             first = priority[other] >= priority[one]

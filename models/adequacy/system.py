@@ -62,9 +62,7 @@ class System:
     stores: tuple[Store, ...] = ()
     response: Response = field(default_factory=Response)
     reserve_mw: float = 0.0  # kept back even while load is shed
-    shaves_peaks: bool = (
-        False  # storage spreads its energy over a shortage, and not spends it first
-    )
+    shaves_peaks: bool = False  # storage spreads its energy over a shortage
 
     @property
     def hours(self) -> int:

@@ -8,6 +8,7 @@ from models.assumptions import Assumptions, assume
 
 LECTURE = "Schäfer, Capacity market fundamentals"
 ELIA = "Elia's description of the Belgian capacity mechanism"
+Pricing = Literal["pay-as-bid", "pay-as-cleared"]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(gt=0, le=1)]
 
@@ -35,7 +36,7 @@ class CapacityAssumptions(Assumptions):
     stop_loss: bool = assume(
         False, "", "A year's payback never exceeds that year's pay, as in Belgium", LECTURE
     )
-    pricing: Literal["pay-as-bid", "pay-as-cleared"] = assume(
+    pricing: Pricing = assume(
         "pay-as-bid", "", "Winners get their own bid, or the highest accepted one", ELIA
     )
     demand_curve: Literal["fixed", "sloped"] = assume(

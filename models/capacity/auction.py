@@ -1,18 +1,16 @@
 """The capacity auction: derated MW for a year, against a fixed or a sloped demand curve."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
-from models.capacity.assumptions import CapacityAssumptions
+from models.capacity.assumptions import CapacityAssumptions, Pricing
 from models.errors import ModelError
 from models.solver.highs import Solver
 from models.solver.program import Expression, compile_program
-
-Pricing = Literal["pay-as-bid", "pay-as-cleared"]
 
 # Decisions turn on small sums beside the value of the whole volume, so the gap is absolute.
 _GAP_EUR = 0.01
@@ -135,7 +133,7 @@ def clear_under(bids: pd.DataFrame, target_mw: float, rules: CapacityAssumptions
 
 
 def _check(bids: pd.DataFrame, pricing: str) -> None:
-    if pricing not in ("pay-as-bid", "pay-as-cleared"):
+    if pricing not in get_args(Pricing):
         raise ModelError(f"pricing is pay-as-bid or pay-as-cleared, not {pricing!r}")
     rules = {
         "its name is used twice": ~bids.index.duplicated(),

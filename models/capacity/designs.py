@@ -77,10 +77,9 @@ def settle(outlook: Outlook, terms: Terms, *, adder: bool, options: bool) -> Des
 
 
 def compare(outlook: Outlook, terms: Terms) -> Comparison:
-    switches = {ENERGY_ONLY: (0, 0), ADDERS: (1, 0), OPTIONS: (0, 1), BOTH: (1, 1)}
     designs = {
-        name: settle(outlook, terms, adder=bool(adder), options=bool(options))
-        for name, (adder, options) in switches.items()
+        name: settle(outlook, terms, adder=name in (ADDERS, BOTH), options=name in (OPTIONS, BOTH))
+        for name in (ENERGY_ONLY, ADDERS, OPTIONS, BOTH)
     }
     fleet, focus = outlook.fleet, focus_technology(outlook.fleet)
     missing = pd.DataFrame({name: _missing(fleet, design) for name, design in designs.items()})

@@ -40,12 +40,16 @@ class Coupling:
         limits: dict = {"price_max": self.price_cap, **network}
         return OrderBook(periods=1, zones=zones, orders=orders, **limits)
 
+    def net_sales_mw(self, outcome: Outcome) -> pd.Series:
+        """By node."""
+        sold = outcome.accepted_mw * np.where(self.orders["side"] == "sell", 1, -1)
+        return sold.groupby(self.orders["zone"]).sum()
+
 
 def base_case_flows(coupling: Coupling) -> pd.Series:
     """The flows when every zone serves itself. On a border they are loop flows."""
     alone = clear(coupling.book(coupling.zones))
-    sold = alone.accepted_mw * np.where(coupling.orders["side"] == "sell", 1, -1)
-    injections = sold.groupby(coupling.orders["zone"]).sum()[list(coupling.zones)]
+    injections = coupling.net_sales_mw(alone)[list(coupling.zones)]
     moved = pd.Series(coupling.base_redispatch_mw, dtype=float)
     return coupling.grid.flows(injections.add(moved, fill_value=0))
 
@@ -94,8 +98,7 @@ def day_ahead(coupling: Coupling, branches: Sequence[Branch]) -> Outcome:
 def secured(coupling: Coupling, auction: Outcome) -> Outcome:
     """The best nodal dispatch that overloads nothing and keeps each country's cleared position."""
     grid, link = coupling.grid, coupling.link
-    sold = auction.accepted_mw * np.where(coupling.orders["side"] == "sell", 1, -1)
-    by_node = sold.groupby(coupling.orders["zone"]).sum()
+    by_node = coupling.net_sales_mw(auction)
     inflow = by_node.pop(link.from_zone)
     by_node[link.to_zone] += inflow
     members = pd.get_dummies(pd.Series(coupling.countries), dtype=float).T

@@ -153,14 +153,15 @@ class _Prices:
 
 def _storage_mw(system: System, margin_mw: np.ndarray) -> np.ndarray:
     """What storage could deliver in each hour of each draw."""
-    stores = system.stores
+    stores = [Store(kind, *map(float, sizes)) for kind, *sizes in system.stores]  # not NumPy's
+    full_mwh = sum(store.energy_mwh for store in stores) - _ROUNDING_MW
     can_mw = np.full(margin_mw.shape, float(sum(min(s.power_mw, s.energy_mwh) for s in stores)))
     for margin, can in zip(margin_mw, can_mw, strict=True) if stores else ():
         levels, hour = [store.energy_mwh for store in stores], 0
         short = np.flatnonzero(margin < -_ROUNDING_MW)
         for start in short.tolist():
             hour = max(hour, start)
-            while hour < len(margin) and (hour == start or not _all_full(stores, levels)):
+            while hour < len(margin) and (hour == start or sum(levels) < full_mwh):
                 can[hour] = _run_an_hour(stores, levels, float(margin[hour]))
                 hour += 1
         if not system.shaves_peaks:
@@ -169,10 +170,6 @@ def _storage_mw(system: System, margin_mw: np.ndarray) -> np.ndarray:
             if (margin[run] + can[run] < -_ROUNDING_MW).any():
                 can[run] = _levelled(-margin[run], can[run], sum(s.power_mw for s in stores))
     return can_mw
-
-
-def _all_full(stores: Sequence[Store], levels: list[float]) -> bool:
-    return sum(levels) >= sum(store.energy_mwh for store in stores) - _ROUNDING_MW
 
 
 def _run_an_hour(stores: Sequence[Store], levels: list[float], margin_mw: float) -> float:

@@ -45,6 +45,7 @@ class Economy:
         self._merit = MeritOrder(market, self.outages, len(self.years) // len(system.years))
         self._closed: frozenset[str] = frozenset()
         self._sums: dict[tuple[frozenset[str], int], tuple[float, np.ndarray, np.ndarray]] = {}
+        self._margins: dict[Fleet, pd.DataFrame] = {}
         self._dearest_eur_per_mwh, self._step_mw = market.dearest_eur_per_mwh, market.step_mw
         self._reach_mw = 0.0
         while rules.adder and market.curve and market.curve.lolp(self._reach_mw) > _NEGLIGIBLE_LOLP:
@@ -90,6 +91,11 @@ class Economy:
         The lecture's penalty takes that price back for the share of the peak rent that a unit
         fails to deliver, so it cannot gain from being credited with more than it delivers.
         """
+        if fleet not in self._margins:
+            self._margins[fleet] = self._unit_margins(fleet)
+        return self._margins[fleet]
+
+    def _unit_margins(self, fleet: Fleet) -> pd.DataFrame:
         payback, scarce = self.payback(fleet), self.scarcity(fleet.closed, sum(fleet.steps))
         price, hours = self._merit.price_eur_per_mwh(self.firm_mw(fleet)), scarce.tight.hours
         strike = self.market.strike_eur_per_mwh or np.inf
@@ -109,7 +115,8 @@ class Economy:
 
     def energy_accounts(self, fleet: Fleet) -> tuple[np.ndarray, np.ndarray]:
         """By draw, in EUR: the cost of energy and of lost load, and what consumers pay for it."""
-        (tight, premium, added, _), top = self.scarcity(*_total(fleet)), self._dearest_eur_per_mwh
+        tight, premium, added, _ = self.scarcity(fleet.closed, sum(fleet.steps))
+        top = self._dearest_eur_per_mwh
         dearer = (self._response_price(tight.response_mw / 2) - top) * tight.response_mw
         dearer += (self.market.voll_eur_per_mwh - top) * tight.unserved_mw
         draw, hour = np.divmod(tight.hours, self.market.system.hours)
@@ -127,7 +134,7 @@ class Economy:
         return price.clip(self._dearest_eur_per_mwh, self.market.price_cap_eur_per_mwh)
 
     def _new_income(self, fleet: Fleet) -> tuple[np.ndarray, np.ndarray]:
-        _, premium, payback = self._summed(*_total(fleet))
+        _, premium, payback = self._summed(fleet.closed, sum(fleet.steps))
         self._close(fleet.closed)
         rents, above_strike = self._merit.new_rents(self.firm_mw(fleet))
         return rents[:, self.years] + premium, above_strike[self.years] + payback
@@ -158,7 +165,3 @@ class Economy:
             self._margin_mw += np.repeat(change_mw, spells_h)
             self._merit.add(unit, sign)
         self._closed = closed
-
-
-def _total(fleet: Fleet) -> tuple[frozenset[str], int]:
-    return fleet.closed, sum(fleet.steps)

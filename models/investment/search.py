@@ -5,6 +5,7 @@ Prices of capacity are per firm MW and year, and net of the payback that is expe
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -85,15 +86,14 @@ class Search:
 
     def needed_steps(self, fleet: Fleet) -> int:
         """The new firm capacity, perhaps negative, at which the open units meet the standard."""
-        standard_h, now = self.market.standard_h, sum(fleet.steps)
-        assert standard_h is not None
+        now, is_short = sum(fleet.steps), partial(self._is_short, fleet.closed)
+        if is_short(now):
+            return now + first_failure(lambda more: is_short(now + more), _MAX_STEPS)
+        return now - first_failure(lambda fewer: not is_short(now - fewer - 1), _MAX_STEPS)
 
-        def meets(steps: int) -> bool:
-            return self.economy.lole_h(fleet.closed, steps) <= standard_h
-
-        if meets(now):
-            return now - first_failure(lambda fewer: meets(now - fewer - 1), _MAX_STEPS)
-        return now + first_failure(lambda more: not meets(now + more), _MAX_STEPS)
+    def _is_short(self, closed: frozenset[str], steps: int) -> bool:
+        assert self.market.standard_h is not None
+        return self.economy.lole_h(closed, steps) > self.market.standard_h
 
     def _leaver(self, fleet: Fleet) -> str | None:
         gains = self.unit_gains(fleet, self.price(fleet)).drop(list(fleet.closed))
@@ -155,25 +155,22 @@ class Auction(Search):
         built = [at for at, steps in enumerate(fleet.steps) if steps]
         # Plant that was built up to its potential may have come cheaper than any that is left.
         full = [at for at in built if fleet.steps[at] == self._limits[at]]
-        if len(built) > len(full) and self._is_short(fleet.closed, (sum(fleet.steps) - 1,)):
+        if len(built) > len(full) and self._is_short(fleet.closed, sum(fleet.steps) - 1):
             bids.append(self._entry_price(fleet))
         return max([*bids, *self.new_bids(fleet)[full]])
 
     def _entry_price(self, fleet: Fleet) -> float:
         return self.new_bids(fleet)[np.less(fleet.steps, self._limits)].min(initial=np.inf)
 
-    def _is_short(self, closed: frozenset[str], steps: tuple[int, ...]) -> bool:
-        assert self.market.standard_h is not None
-        return self.economy.lole_h(closed, sum(steps)) > self.market.standard_h
-
     def _wants(self, fleet: Fleet, candidate: int) -> bool:
-        return self._is_short(*fleet) or self.new_bids(fleet)[candidate] < -_INDIFFERENT_EUR_PER_MW
+        is_short = self._is_short(fleet.closed, sum(fleet.steps))
+        return is_short or self.new_bids(fleet)[candidate] < -_INDIFFERENT_EUR_PER_MW
 
     def _leaver(self, fleet: Fleet) -> str | None:
         """A unit that needs pay goes if new plant is cheaper, or the standard is met without it."""
         bids = self.unit_bids(fleet).drop(list(fleet.closed))
         entry_price = self._entry_price(fleet)
         for name, bid in bids[bids > 0].sort_values(ascending=False, kind="stable").items():
-            if bid >= entry_price or not self._is_short(fleet.closed | {name}, fleet.steps):
+            if bid >= entry_price or not self._is_short(fleet.closed | {name}, sum(fleet.steps)):
                 return str(name)
         return None
