@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from models.errors import ModelError
 from scarcity_monitor import __version__, commands, progress
 from scarcity_monitor.errors import InputError
+from scarcity_monitor.tuning import tune_this_process
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -33,6 +34,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     progress.begin()
+    tune_this_process()
     try:
         return arguments.run(arguments) or 0
     except BrokenPipeError:

@@ -69,6 +69,12 @@ def test_three_languages_state_the_same_figures(three_days):
     assert figures("fr/index.html", "\xa0", ",") == english == figures("nl/index.html", ".", ",")
 
 
+def test_a_number_that_rests_on_fuel_prices_names_both_their_files(three_days):
+    figures = json.loads((three_days / "site" / "manifest.json").read_bytes())["figures"].values()
+    fuelled = [figure["inputs"] for figure in figures if "fuels.csv" in figure["inputs"]]
+    assert fuelled and all("fuels-daily.csv" in inputs for inputs in fuelled)
+
+
 def test_no_credit_names_a_file(three_days):
     pages = (path.read_text("utf-8") for path in (three_days / "site").rglob("*.html"))
     credits = [

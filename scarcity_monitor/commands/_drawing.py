@@ -30,9 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--draws", type=_draws, metavar="N", help="simulated years")
     add("--seed", type=_seed, metavar="S")
     add("--json", action="store_true", help="print the result as JSON")
-    where = parser.add_mutually_exclusive_group()
-    _options.add_workers(where)
-    where.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler")
+    _options.add_workers_or_scheduler(parser)
     _options.add_no_cache(parser)
 
 
@@ -68,28 +66,18 @@ def runner(arguments: argparse.Namespace) -> Iterator["Runner"]:
 
 def study(arguments: argparse.Namespace, table: str, runner: "Runner") -> "Study":
     """`--draws` sets the draws of this table of the edition."""
-    from pydantic import ValidationError
-
     from scarcity_monitor import progress
     from scarcity_monitor.edition import Edition
-    from scarcity_monitor.inputs.faults import validation_faults
     from scarcity_monitor.study.session import choose_edition, load_study
     from scarcity_monitor.study.topics import adequacy
 
     folders = [path for path in arguments.inputs if path.is_dir()]
     edition = Edition() if folders else choose_edition(next(iter(arguments.inputs), None), None)
     flags = {f"{table}.draws": arguments.draws, "adequacy.seed": arguments.seed}
-    try:
-        edition = edition.varied({key: value for key, value in flags.items() if value is not None})
-    except ValidationError as error:
-        raise InputError(*validation_faults(error, "command line")) from None
+    edition = _options.overridden(edition, flags)
     if folders:
         edition = edition.varied(adequacy.roles_of(folders))
     found = replace(load_study(edition, cache=runner.cache.folder), runner=runner)
     for remark in adequacy.remarks(found):
         progress.report(f"note: {remark}")
     return found
-
-
-def provenance(study: "Study") -> str:
-    return "synthetic" if study.dataset.synthetic else "simulated"

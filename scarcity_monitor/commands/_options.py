@@ -4,6 +4,12 @@ import argparse
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scarcity_monitor.errors import InputError
+
+if TYPE_CHECKING:
+    from scarcity_monitor.edition import Edition
 
 
 def add_edition(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +33,26 @@ def add_workers(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--workers", type=count, metavar="N", help="default: one a core")
 
 
+def add_workers_or_scheduler(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    add_workers(where)
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler")
+
+
 def add_no_cache(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-cache", action="store_true", help="use and keep no cached result")
+
+
+def overridden(edition: "Edition", flags: dict[str, Any]) -> "Edition":
+    """The edition with those of the dotted keys set whose flag was given."""
+    from pydantic import ValidationError
+
+    from scarcity_monitor.inputs.faults import validation_faults
+
+    try:
+        return edition.varied({key: value for key, value in flags.items() if value is not None})
+    except ValidationError as error:
+        raise InputError(*validation_faults(error, "command line")) from None
 
 
 def count(text: str) -> int:

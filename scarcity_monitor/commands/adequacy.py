@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
 
             study = _drawing.study(arguments, "adequacy", runner)
             found, system = adequacy.assessment(study), adequacy.system(study)
-            provenance = _drawing.provenance(study)
+            provenance = study.dataset.provenance("simulated")
     record = {"provenance": provenance, "weather_years": list(system.years), **_record(found)}
     print(json.dumps(record, indent=2) if arguments.json else _text(record))
 

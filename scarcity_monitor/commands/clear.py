@@ -7,12 +7,8 @@ prints prices, net positions and block decisions.
 from __future__ import annotations
 
 import argparse
-import gc
-import importlib
 import json
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,19 +44,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    with _lasting_objects():
-        from models.auction.book_rules import likely_slips
-        from models.errors import ModelError
-        from scarcity_monitor.errors import InputError
-        from scarcity_monitor.inputs.order_book import read_order_book
+    from models.auction.book_rules import likely_slips
+    from models.errors import ModelError
+    from scarcity_monitor.errors import InputError
+    from scarcity_monitor.inputs.order_book import read_order_book
 
-        book = read_order_book(arguments.book)
-        for slip in likely_slips(book):
-            print(f"warning: {arguments.book.name}: {slip}", file=sys.stderr)
+    book = read_order_book(arguments.book)
+    for slip in likely_slips(book):
+        print(f"warning: {arguments.book.name}: {slip}", file=sys.stderr)
 
-        # The solver is slow to import, which a refused book need not wait for.
-        _import_scipy_alone()
-        from models.auction.clearing import clear
+    # The solver is slow to import, which a refused book need not wait for.
+    from models.auction.clearing import clear
 
     try:
         outcome = clear(book, arguments.time_limit, arguments.gap)
@@ -70,32 +64,6 @@ def run(arguments: argparse.Namespace) -> None:
         ending = f"{_ENDINGS[outcome.status]} (gap {outcome.gap_eur:,.2f} EUR)"
         print(f"warning: {ending}", file=sys.stderr)
     print(json.dumps(_content(outcome), allow_nan=False) if arguments.json else _summary(outcome))
-
-
-@contextmanager
-def _lasting_objects() -> Iterator[None]:
-    """Modules and the book last until the end, so no search for garbage need visit them."""
-    gc.disable()
-    try:
-        yield
-        gc.freeze()
-    finally:
-        gc.enable()
-
-
-def _import_scipy_alone() -> None:
-    """Pyomo answers an import of SciPy, earlier or later, by importing half of its packages.
-
-    That takes longer than clearing a day. Unprompted, Pyomo loads them only if it needs them.
-    """
-    from pyomo.common.dependencies import DeferredImportCallbackFinder
-
-    finders = sys.meta_path
-    sys.meta_path = [f for f in finders if not isinstance(f, DeferredImportCallbackFinder)]
-    try:
-        importlib.import_module("scipy")
-    finally:
-        sys.meta_path = finders
 
 
 def _content(outcome: Outcome) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
             from scarcity_monitor.study.topics import investment
 
             study = _drawing.study(arguments, "investment", runner)
-            found, provenance = investment.comparison(study), _drawing.provenance(study)
+            found, provenance = investment.comparison(study), study.dataset.provenance("simulated")
     ranking = found.ranking()
     designs = {
         name: {"converged": True, "provenance": provenance, **_record(own, *ranking.loc[name])}

@@ -32,10 +32,10 @@ def run(arguments: argparse.Namespace) -> None:
     flags = {
         "market.reserves": arguments.reserves,
         "market.method": arguments.method,
-        "market.prove_bound": arguments.bound,
+        "market.prove_bound": arguments.bound or None,
     }
     edition = choose_edition(arguments.edition, arguments.dataset)
-    edition = edition.varied({key: value for key, value in flags.items() if value})
+    edition = _options.overridden(edition, flags)
     with open_study(edition, use_cache=not arguments.no_cache, workers=arguments.workers) as study:
         months = reduced_months(study, arguments.month)
         result = json.dumps(summary(study, months), indent=2, allow_nan=False)

@@ -33,26 +33,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what cases with a new commitment cover: the tightest week or month, or the span",
     )
     add("--seed", type=int)
-    where = parser.add_mutually_exclusive_group()
-    _options.add_workers(where)
-    where.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler")
+    _options.add_workers_or_scheduler(parser)
     _options.add_no_cache(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from pydantic import ValidationError
-
     from scarcity_monitor.files import write_atomically
-    from scarcity_monitor.inputs.faults import validation_faults
     from scarcity_monitor.study.session import choose_edition, open_study
     from scarcity_monitor.study.topics.sweep import ranges, sweep
     from scarcity_monitor.tidy import csv_text
 
     edition = choose_edition(arguments.edition, arguments.data)
-    try:
-        edition = edition.varied(_changes(arguments))
-    except ValidationError as error:
-        raise InputError(*validation_faults(error, "command line")) from None
+    edition = _options.overridden(edition, _changes(arguments))
     if arguments.out:
         arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, not after hours of work
     with open_study(edition, use_cache=not arguments.no_cache, workers=arguments.workers) as study:
@@ -79,7 +71,7 @@ def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
         "grid_period": arguments.period,
         "seed": arguments.seed,
     }
-    return {f"sweep.{key}": value for key, value in changes.items() if value is not None}
+    return {f"sweep.{key}": value for key, value in changes.items()}
 
 
 def _grid(axes: list[str]) -> dict[str, list[Any]]:

@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
         for key, end in outdated(each.edition, each.dataset.series.index).items():
             if "investment" in key or "capital" in key:
                 progress.report(f"note: {each.dataset.name} lies past {end}, where {key} ends")
-    provenance = "synthetic" if study.dataset.synthetic else "observed"
+    provenance = study.dataset.provenance("observed")
     years = {str(year): _record(row, provenance) for year, row in table.iterrows()}
     print(json.dumps(years, indent=2) if arguments.json else _text(years))
 

@@ -12,8 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import openpyxl
-import pypdf
 from numpy.lib.stride_tricks import sliding_window_view
 
 from scarcity_monitor.confidential.secrets import (
@@ -121,6 +119,8 @@ def _readable(path: Path) -> str:
     if path.suffix == ".pdf":
         return _pdf_text(path)
     if path.suffix == ".xlsx":
+        import openpyxl  # slow to import, and few datasets are confidential
+
         with path.open("rb") as stream:
             sheets = openpyxl.load_workbook(stream, read_only=True)
             rows = (row for sheet in sheets for row in [[sheet.title], *sheet.values])
@@ -133,6 +133,8 @@ def _readable(path: Path) -> str:
 
 
 def _pdf_text(path: Path) -> str:
+    import pypdf
+
     reader = pypdf.PdfReader(path)
     texts = [page.extract_text() for page in reader.pages]
     texts += map(str, (reader.metadata or {}).values())

@@ -50,25 +50,20 @@ class Need:
         self.spares_storage: bool = need.next_mw_saves_mwh > _STANDARD_IS_LAX * standard_h
 
         by_imports = adequacy.need_by_imports(study).round(-1)
-        self.import_mw, self.most_import_mw = (
-            adequacy.assumed_import_mw(study),
-            by_imports.index[-1],
-        )
+        self.import_mw = adequacy.assumed_import_mw(study)
+        self.most_import_mw = by_imports.index[-1]
         self.without_imports_mw, self.with_most_imports_mw = by_imports.iloc[[0, -1]]
         others = adequacy.need_under_other_assumptions(study)
         self.reversed_by = quoted(list(others.index[(others > 0) != self.is_positive]))
 
         weather, system = adequacy.weather(study), adequacy.system(study)
         self.years, self.year_count = list(system.years), len(system.years)
-        self.has_one_year, self.has_few_years = (
-            self.year_count == 1,
-            self.year_count < adequacy.MANY_WEATHER_YEARS,
-        )
+        self.has_one_year = self.year_count == 1
+        self.has_few_years = self.year_count < adequacy.MANY_WEATHER_YEARS
         self.unused_datasets = weather.unused
         self.borrowed_days = sum(year.borrowed_days for year in weather.years)
-        self.draws, self.is_future = found.risk.short_h.size, rules.target_year != "none"
-        self.year = str(rules.target_year) if self.is_future else system.years[-1]
-        self.data_year = system.years[-1]
+        self.draws, self.data_year = found.risk.short_h.size, system.years[-1]
+        self.year = self.data_year if rules.target_year == "none" else str(rules.target_year)
         changes = (rules.load_growth, rules.wind_growth, rules.solar_growth, rules.closed_units)
         self.is_changed = any(changes) or any(rules.added_mw.values())
         self.added_mw, self.closed_count = sum(rules.added_mw.values()), len(rules.closed_units)
@@ -96,10 +91,8 @@ def _amount(power_mw: float) -> say.Words:
 
 def _design(study: Study, design: str) -> Design:
     comparison, name = investment.comparison(study), DESIGNS[design]
-    outcome, (rank, extra_eur, error_eur) = (
-        comparison.outcomes[design],
-        comparison.ranking().loc[design],
-    )
+    outcome = comparison.outcomes[design]
+    rank, extra_eur, error_eur = comparison.ranking().loc[design]
     hours = outcome.short_h.mean()
     return Design(
         _COST.headline(
@@ -146,10 +139,8 @@ class Designs:
         bills = pd.Series({name: own.bill_eur.mean() for name, own in comparison.outcomes.items()})
         self.lowest_bill = names(bills.index[bills.round(-5) == bills.round(-5).min()])
         self.reserve_eur = comparison.outcomes[RESERVE].reserve_eur
-        self.holds_a_reserve, self.is_risk_averse = (
-            self.reserve.reserve_mw > 0,
-            market.risk_weight > 0,
-        )
+        self.holds_a_reserve = self.reserve.reserve_mw > 0
+        self.is_risk_averse = market.risk_weight > 0
 
         self.bought = bought = investment.contracts(study)
         # An auction that ends short does not show what the plant that it failed to buy lacks.
@@ -184,10 +175,8 @@ class Designs:
 
 class Tests:
     def __init__(self, study: Study) -> None:
-        tests, standard_h = (
-            investment.under_other_assumptions(study),
-            investment.market(study).standard_h,
-        )
+        tests = investment.under_other_assumptions(study)
+        standard_h = investment.market(study).standard_h
         self.count, self.changing = len(tests), quoted(investment.changing_the_cheapest(study))
         own = {"": investment.comparison(study)}
         alone = {

@@ -21,10 +21,8 @@ class AssumptionFacts:
         self.study, self.market, hours = study, study.edition.market, study.dataset.series.index
         self.hours, self.first_day, self.last_day = len(hours), hours[0], hours[-1]
         self.is_synthetic = study.dataset.synthetic
-        self.buys_reserves, self.buys_daily = (
-            self.market.reserves != "none",
-            self.market.reserves == "daily",
-        )
+        self.buys_reserves = self.market.reserves != "none"
+        self.buys_daily = self.market.reserves == "daily"
         self.rolls, self.recedes, self.branches = (
             self.market.method == method for method in ("rolling", "receding", "direct")
         )

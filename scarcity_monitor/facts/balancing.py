@@ -33,7 +33,7 @@ class Activation:
         quarters = balancing.activation_by_quarter(study)
         self.quarter_hours = len(quarters)
         self.cost_eur: float = quarters.cost_eur.sum()
-        self.saving_eur = saving_eur = float((quarters.cost_eur - quarters.merit_cost_eur).sum())
+        saving_eur = float((quarters.cost_eur - quarters.merit_cost_eur).sum())
         self.saving_headline = _CLASSES.headline(
             "class_order_cost_eur", "Cost of activating by class", saving_eur, say.euros(saving_eur)
         )

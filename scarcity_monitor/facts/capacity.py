@@ -23,10 +23,8 @@ class Exercise:
 class Rents:
     def __init__(self, study: Study) -> None:
         bids = capacity.technology_bids(study)["bid"]
-        self.hours, self.peak_eur = (
-            capacity.paybacks(study).hours["strike"],
-            capacity.peak_rent(study),
-        )
+        self.hours = capacity.paybacks(study).hours["strike"]
+        self.peak_eur = capacity.peak_rent(study)
         factor = equilibrium.penalty_factor(bids.max(), self.peak_eur)
         self.has_factor, self.factor = factor is not None, factor or float("nan")
         self.bids_differ = bids.round().nunique() > 1
@@ -49,9 +47,7 @@ class CapacityFacts:
 
     def __init__(self, study: Study) -> None:
         self.study, self.rules = study, study.edition.capacity
-        self.is_synthetic, self.strike_eur_per_mwh = (
-            study.dataset.synthetic,
-            designs.strike_price(study),
-        )
+        self.is_synthetic = study.dataset.synthetic
+        self.strike_eur_per_mwh = designs.strike_price(study)
         self.strike_is_set = self.rules.strike_eur_per_mwh != "last plant"
         self.has_fleet = not study.missing("designs")

@@ -17,7 +17,7 @@ _DOMAINS = Basis("sec-largest-import", "fig-largest-import", ["domains.csv"])
 class Flows:
     def __init__(self, study: Study) -> None:
         dearest = cross_border.flow_summary(study).loc[cross_border.DEAREST_HOURS]
-        self.non_competitive_mw = flow_mw = float(dearest.non_competitive_mw)
+        flow_mw = float(dearest.non_competitive_mw)
         label = "Non-competitive flow in the dearest hours"
         self.headline = _FLOWS.headline(
             "non_competitive_flow_mw", label, flow_mw, direction(flow_mw)
@@ -34,7 +34,7 @@ class LargestImport:
         import_mw = cross_border.domain_imports(study).import_mw
         self.hours, self.period_hours = len(import_mw), len(study.dataset.series)
         self.lowest_mw: float = import_mw.min()
-        self.mean_mw = mean_mw = float(import_mw.mean())
+        mean_mw = float(import_mw.mean())
         label = "Mean largest import that the flow-based domain allowed"
         self.headline = _DOMAINS.headline("largest_import_mw", label, mean_mw, say.mw(mean_mw))
 

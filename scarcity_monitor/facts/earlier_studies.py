@@ -30,10 +30,8 @@ class Ours:
 
 class Walk:
     def __init__(self, study: Study) -> None:
-        steps, published = (
-            earlier_studies.walk(study),
-            scarcity_studies()["first"]["adder_eur_per_mwh"],
-        )
+        steps = earlier_studies.walk(study)
+        published = scarcity_studies()["first"]["adder_eur_per_mwh"]
         self.end = adder_price(steps.iloc[-1])
         self.unexplained_eur_per_mwh: float = abs(published - steps.iloc[-1])
         other = earlier_studies.alternatives(study)

@@ -24,7 +24,6 @@ class Reform:
         gain_eur = full["gain_eur_per_year"] or float("nan")
         self.forgone_share: float = (other - rest)["gain_eur_per_year"] / gain_eur
         self.lost_share: float = (rest - other)["lost_eur_per_year"] / gain_eur
-        self.reserve = adder_price(rest["reserve_eur_per_mwh"])
         self.matters = bool(max(self.forgone_share, self.lost_share) >= _MATTERS)
 
 
@@ -39,10 +38,8 @@ class Forward:
             expected.mean(),
             adder_price(expected.mean()),
         )
-        self.is_material, self.has_real_time = (
-            is_material(expected.mean()),
-            adders.balancing is not None,
-        )
+        self.is_material = is_material(expected.mean())
+        self.has_real_time = adders.balancing is not None
         self.peak, self.realised_peak = adder_price(expected.max()), adder_price(realised.max())
         self.realised = adder_price(realised.mean())
         self.was_unlucky = bool(

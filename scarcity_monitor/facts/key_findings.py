@@ -50,7 +50,7 @@ class KeyFindings:
         return getattr(key_findings, name)(self.study, self.words)
 
     def _blocks(self, part: str) -> Iterator[str]:
-        words, days = self.words, local_days(self.study.dataset.series.index)
+        words, days = self.words, self.study.dataset.days
         if part == "opening":
             period = words("opening.period", first=words.day(days[0]), last=words.day(days[-1]))
             yield _plain(period, *[words("opening.synthetic")] * self.facts.is_synthetic)
@@ -64,10 +64,8 @@ class KeyFindings:
             yield f"{_plain(words('questions.unanswered'))} {self._see('sec-not-covered')}"
 
     def _card(self, finding: Finding) -> str:
-        words, (topic, section, verdict, details, headline, unit, span, basis, step) = (
-            self.words,
-            finding,
-        )
+        words = self.words
+        topic, section, verdict, details, headline, unit, span, basis, step = finding
         step = step or step_for(*span or (0, 0))
         if self.facts.is_synthetic and basis in ("observed", "recorded"):
             basis = "synthetic"
@@ -112,13 +110,11 @@ class KeyFindings:
 
     def _happened(self) -> Iterator[Finding]:
         words, year = self.words, self.facts.year
-        price, spike_days = (
-            market_year.prices(self.study),
-            say.value_of(self.facts.spikes.spike_days_headline),
-        )
+        price = market_year.prices(self.study)
+        spike_days = self.facts.spikes.spike_days
         days = price.groupby(local_days(price.index)).mean()
         details = [words("prices.peak", price=words.amount("price", year.highest_eur_per_mwh))]
-        for key, count in (("negative", year.negative_hours), ("spikes", int(spike_days))):
+        for key, count in (("negative", year.negative_hours), ("spikes", spike_days)):
             details.append(
                 words(f"prices.{key}", count, n=words.number(count))
                 if count

@@ -33,8 +33,7 @@ class Plant:
     """A reference plant, in EUR per MW over the period."""
 
     def __init__(self, kind: str, verdicts: pd.DataFrame) -> None:
-        own = verdicts.reindex([kind]).iloc[0]
-        self.margin, self.fixed, self.capital = own["margin"], own["fixed"], own["capital"]
+        self.margin = verdicts["margin"].get(kind, float("nan"))
         title = f"{label(kind, '')}: margin per MW at the dataset’s prices"
         self.margin_headline = _MARGINS.headline(
             f"{kind}_margin_eur_per_mw", title, self.margin, say.euros(self.margin)
@@ -66,7 +65,6 @@ class Margins:
         months = local_months(study.dataset.series.index)
         is_early = (months < market.hub_gas_from).any() and market.early_gas_basis != 1
         self.has_estimated_gas: bool = self.has_gas and is_early
-        self.early_gas_basis, self.hub_gas_from = market.early_gas_basis, market.hub_gas_from
 
 
 class Change:

@@ -31,7 +31,6 @@ class Adder:
         is_hourly = not self.is_recorded and bool(study.missing("real_time"))
         self.is_expected = is_hourly and rules.expect_imbalance and rules.reserve_after_imbalance
         self.as_scheduled = is_hourly and not self.is_expected
-        self.is_realised = not is_hourly
         self.expected = adder_price(
             scarcity.expected_adder_eur_per_mwh(study)
             if self.as_scheduled
@@ -92,7 +91,6 @@ class Schedule:
         self.fast_exhausted_count: int = (table["left_fast_mw"] <= 0).sum()
         self.unknown_count = adders.unknown_quarter_hours
         self.is_material, self.stopped_mw = is_material(adders.mean_eur_per_mwh), anatomy.stopped_mw
-        self.mean = adder_price(adders.mean_eur_per_mwh)
         peak = adders.hourly[_ADDER].idxmax()
         self.peak_gas_mw = market.simulation(study).hourly.loc[peak, "gas_mw"]
         self.peak_metered_gas_mw = study.dataset.series.loc[peak, "gas_mw"]
@@ -127,17 +125,14 @@ class Rules:
 
     def __init__(self, study: Study) -> None:
         priced = scenarios.results(study).query("not new_schedule")
-        self.lowest_eur_per_mwh, self.highest_eur_per_mwh = priced[_ADDER].agg(["min", "max"])
         cost, base = priced["consumer_cost_eur_per_year"], priced.iloc[0]
         self.has_cost = bool(cost.notna().any() and base.notna()["base_consumer_cost_eur_per_year"])
         self.highest_cost = adder_bill(cost.max())
         self.own_cost = adder_bill(base["base_consumer_cost_eur_per_year"])
         viable = priced["viable_with_adder"].fillna(base["base_viable"])
-        self.fewest_viable, self.most_viable, self.ccgts = (
-            viable.min(),
-            viable.max(),
-            int(base["ccgts"]),
-        )
+        self.fewest_viable = viable.min()
+        self.most_viable = viable.max()
+        self.ccgts = int(base["ccgts"])
         self.viability_varies: bool = viable.min() < viable.max()
         self.proxy_correlation = scenarios.proxy_correlation(study)
 
@@ -182,10 +177,8 @@ class ScarcityFacts:
             scenarios.proxy_correlation(study) if self.uses_proxy else rules.increment_correlation
         )
         self.deducts_whole = rules.fast_reserve_meets == "whole"
-        self.limits_storage, self.sustain_min = (
-            rules.storage_sustain_h > 0,
-            60 * rules.storage_sustain_h,
-        )
+        self.limits_storage = rules.storage_sustain_h > 0
+        self.sustain_min = 60 * rules.storage_sustain_h
         self.counts_all_storage = rules.storage_share == 1
         self.outside_mw: float = outside_market_mw(rules, study.dataset.series.index).max()
         self.has_outside = bool(self.outside_mw > 0)

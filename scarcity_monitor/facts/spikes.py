@@ -71,7 +71,7 @@ class SpikeFacts:
         self.few_spike_days: list[date] = list(found.index) if len(found) <= 5 else []
         self.spike_days_if_lower = spikes.count_with_thresholds(study, 0.75)
         self.spike_days_if_higher = spikes.count_with_thresholds(study, 1.25)
-        self.highest_eur_per_mwh = highest = float(days.highest_eur_per_mwh.max())
+        highest = float(days.highest_eur_per_mwh.max())
         label = "Highest day-ahead price"
         self.highest_price_headline = _RULE.headline(
             "highest_spike_price_eur_per_mwh", label, highest, say.price(highest, 2)

@@ -42,7 +42,8 @@ class Fit:
         self.top_bias_eur_per_mwh: float = abs(top_bias)
         self.understates_top: bool = top_bias < 0
 
-        hourly, balance = market.simulation(study).hourly, validation.balance(study)
+        simulation = market.simulation(study)
+        hourly, balance = simulation.hourly, market.balance(study)
         self.hours = len(hourly)
         self.relaxed_hours: int = (hourly["euphemia_relaxation_eur_per_mwh"] > 1e-6).sum()
         gas_error_mw = hourly["gas_mw"] - balance["gas_mw"]
@@ -55,19 +56,17 @@ class Fit:
         self.has_ruled_out = not ruled_out.empty
         self.phantoms = list(ruled_out.index[ruled_out["longest_days"] >= _PHANTOM_DAYS])
         self.phantom_days = _PHANTOM_DAYS
-        simulation = market.simulation(study)
         ccgts = simulation.resources.index[simulation.resources["is_ccgt"]]
         self.has_ccgts = len(ccgts) > 0
         self.running_share: float = simulation.on[ccgts].any(axis=1).mean()
         self.ccgt_reserve_mw: float = simulation.reserve_up_mw[ccgts].sum(axis=1).mean()
 
         scores = validation.scorecard(study)
-        self.gas_mw, self.rent = scores.loc["gas_mw"], scores.loc["rent_eur_per_mwh"]
         is_off = (scores["simulated"] - scores["observed"]).abs() > _TOLERANCE * scores["observed"]
         self.gas_is_off, self.rent_is_off = is_off["gas_mw"], is_off["rent_eur_per_mwh"]
         hours = validation.adjustments(study)["hours"]
-        self.emergency_hours, self.shed_hours = hours[["Emergency imports", "Demand not served"]]
-        self.leans_on_emergency: bool = self.emergency_hours > _LEANING_SHARE * self.hours
+        emergency_hours, self.shed_hours = hours[["Emergency imports", "Demand not served"]]
+        self.leans_on_emergency: bool = emergency_hours > _LEANING_SHARE * self.hours
 
 
 class Rival:

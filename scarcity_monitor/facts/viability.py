@@ -71,11 +71,9 @@ class Fleet:
         full, none = (
             fleet_mean(profits, f"profit_{n}_eur_per_mwh") - simulated for n in ("full", "none")
         )
-        self.full_gain, self.none_gain, self.has_real_time = (
-            adder_price(full),
-            adder_price(none),
-            isfinite(none),
-        )
+        self.full_gain = adder_price(full)
+        self.none_gain = adder_price(none)
+        self.has_real_time = isfinite(none)
         self.benefit = adder_price(fleet_mean(profits, "adder_benefit_eur_per_mwh"))
         mean = scarcity.adders(study).hourly["forward_eur_per_mwh"].mean()
         self.forward_adder, self.adder_is_material = adder_price(mean), bool(is_material(mean))

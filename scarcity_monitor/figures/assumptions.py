@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
-from models.clock import local_days, local_months
+from models.clock import local_months
 from models.market.assumptions import REFERENCE_COST_EUR_PER_MWH
 from scarcity_monitor.edition import StatedAssumption
 from scarcity_monitor.figures import say
@@ -80,7 +80,7 @@ def _sources(study: Study, row: StatedAssumption) -> str:
     """A value that changed within the period has a source for each spell."""
     if row.key not in study.edition.dated or not _by_month(study, row):
         return row.source
-    found = spells(row.key, local_days(study.dataset.series.index).unique())
+    found = spells(row.key, study.dataset.days)
     others = [spell.source for spell in found if not row.source.startswith(spell.source)]
     return "; ".join(dict.fromkeys([*others, row.source]))
 

@@ -123,6 +123,7 @@ def paybacks(study: Study, table: pd.DataFrame) -> Table:
     )
 
 
+# Only the chapters of release 0.1.0 call this.
 def supply_curve(outcome: Outcome, **origin: Any) -> Figure:
     bids = outcome.bids.sort_index().sort_values("price_eur_per_mw_year", kind="stable")
     parts = {"Accepted": bids.accepted_mw, "Not accepted": bids.derated_mw - bids.accepted_mw}

@@ -25,7 +25,7 @@ def cell_name(cell: tuple[str, str]) -> str:
 
 def block_clock(block: str) -> str:
     first, last = map(int, block.split("-"))
-    return f"{first - 1:02}:00–{last:02}:00"
+    return f"{say.clock(first - 1)}–{say.clock(last)}"
 
 
 def example_adder(study: Study, cell: pd.Series, margin_mw: float | np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Exhibits that compare the four market designs."""
+"""Exhibits of the open-loop comparison. Only the chapters of release 0.1.0 call them."""
 
 from typing import Any
 

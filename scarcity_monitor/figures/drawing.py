@@ -6,7 +6,6 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import altair as alt
 import pandas as pd
 import vl_convert
 
@@ -27,6 +26,8 @@ def font_folder(package: str) -> Path:
 
 def vega_lite(chart: Any) -> Spec:
     """The chart with its data and the theme. Instants become Belgian clock readings."""
+    import altair as alt  # a render whose charts are cached does without it
+
     with alt.theme.enable("none"), alt.data_transformers.enable("default", max_rows=None):
         spec = _with_clock_readings(chart.to_dict())
     config = theme.config()

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from scarcity_monitor.figures import say
-from scarcity_monitor.figures.adders import adder_price
+from scarcity_monitor.figures.adders import adder_price, is_material
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, summary_of
 from scarcity_monitor.figures.viability import (
     WITH,
@@ -120,7 +120,7 @@ def correlations_table(study: Study, correlations: pd.DataFrame) -> Table:
         "high_voll": f"With it, VOLL {high_voll}",
     }
     bare = correlations.loc["no_strategic_reserve"]
-    ratio = bare["independent"] / bare["fully"].where(bare["fully"] >= 0.005)
+    ratio = bare["independent"] / bare["fully"].where(is_material)
     places = {OURS: "here", SECOND: "in the second study"}
     factors = [
         f"by {say.number(factor, 2)} {places[name]}" for name, factor in ratio.dropna().items()

@@ -32,20 +32,14 @@ _BLANK = "–"
 
 
 def provenance(study: Study, *kinds: str) -> str:
-    """The label for numbers of these kinds, which on synthetic data are never called observed."""
-    if study.dataset.synthetic:
-        kinds = tuple("synthetic" if kind in ("observed", "simulated") else kind for kind in kinds)
-    return " and ".join(dict.fromkeys(kinds))
+    """The label for numbers of these kinds."""
+    return " and ".join(dict.fromkeys(map(study.dataset.provenance, kinds)))
 
 
 def credit(study: Study, source: str) -> str:
     """The source with its files' publishers in place of their names."""
-    dataset, files = study.dataset, _FILE.findall(source)
-    if "fuels.csv" in files:  # fuel prices come from either file, from both or from neither
-        at = files.index("fuels.csv")
-        files[at : at + 1] = (
-            f for f in ("fuels.csv", "fuels-daily.csv") if dataset.path(f).exists()
-        )
+    dataset = study.dataset
+    files = dataset.files_behind(_FILE.findall(source))
     names = dict.fromkeys(name for file in files for name in dataset.source(file).split("; "))
     if UNCREDITED in names and len(names) > 1:
         names = dict.fromkeys([*(name for name in names if name != UNCREDITED), OTHERS_UNCREDITED])

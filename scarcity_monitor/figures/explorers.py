@@ -49,11 +49,9 @@ def ordc_explorer(study: Study) -> Figure:
     correlation = rules.increment_correlation
     if correlation == "proxy":
         correlation = round(shortage.successive_correlation(imbalance), 2)
-    voll, price, floor_mw = (
-        rules.voll_eur_per_mwh,
-        EXAMPLE_PRICE_EUR_PER_MWH,
-        rules.minimum_reserve_mw,
-    )
+    voll = rules.voll_eur_per_mwh
+    price = EXAMPLE_PRICE_EUR_PER_MWH
+    floor_mw = rules.minimum_reserve_mw
     cell = cells.loc[("winter", _EVENING)]
     slow = Shortage(cell["mean_mw"], cell["deviation_mw"])
     fast = slow.first_half(correlation)

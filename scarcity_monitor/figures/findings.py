@@ -1,4 +1,4 @@
-"""The chart and the verdicts of the key findings."""
+"""The chart and the verdicts of the key findings, as the chapters of release 0.1.0 call them."""
 
 from models.capacity.designs import ENERGY_ONLY, Comparison
 from models.clock import local_months

@@ -19,7 +19,7 @@ _DESIGN = Column("design", "Design")
 _LOLE = Column("lole_h", "Loss of load", "h", 1)
 
 
-def _origin(study: Study) -> dict[str, Any]:
+def origin(study: Study) -> dict[str, Any]:
     return summary_of(study, "This report’s equilibrium of entry and exit", "simulated")
 
 
@@ -79,7 +79,7 @@ def worth_table(study: Study) -> Table:
         else "Every unit earns the cost of staying open",
         note="Per year, under energy only, before anything is built or closed. Existing plant has "
         "its avoidable cost to cover; new plant its capital too.",
-        **_origin(study),
+        **origin(study),
     )
 
 
@@ -116,7 +116,7 @@ def cost_table(study: Study) -> Table:
         "design changes, such as those of nuclear, wind and solar plant."
         + " A mean lies above the 95th percentile where a few years are very dear."
         * any(bill.mean > bill.p95 for bill in bills),
-        **_origin(study),
+        **origin(study),
     )
 
 
@@ -142,7 +142,7 @@ def fleet_table(study: Study) -> Table:
         if low == high
         else f"The designs leave from {low} to {high} of shortage a year",
         note="The reserve is made of units that left the market, and of new plant.",
-        **_origin(study),
+        **origin(study),
     )
 
 
@@ -165,7 +165,7 @@ def other_assumptions(study: Study) -> Table:
         headline=f"First place changes under {changed or 'none'} of {len(tests)} other assumptions",
         note="Ranks by total cost; equal ranks are ties."
         + " A dash marks a design whose equilibrium did not converge." * failed,
-        **_origin(study),
+        **origin(study),
     )
 
 
@@ -198,7 +198,7 @@ def auction_table(study: Study) -> Table:
         else f"The auction buys {rounded_mw(bought.contracted_mw)} at "
         f"{say.euros(bought.price_eur_per_mw)} per MW",
         note="Net pay is what plants keep after payback and penalties. Units are taken whole.",
-        **_origin(study),
+        **origin(study),
     )
 
 
@@ -221,5 +221,5 @@ def price_by_surplus(study: Study) -> Table:
         ],
         headline=headline,
         note="Each row is an equilibrium of its own, in which other plant may close.",
-        **_origin(study),
+        **origin(study),
     )

@@ -95,6 +95,7 @@ def missing_money_table(study: Study, money: pd.DataFrame) -> Table:
     )
 
 
+# Only the chapters of release 0.1.0 call this.
 def gas_margin(study: Study, margin: pd.DataFrame) -> Figure:
     """`margin` is hourly, with `price_eur_per_mwh`, `cost_eur_per_mwh` and `profit_eur_per_mwh`."""
     means, period = by_period(margin)

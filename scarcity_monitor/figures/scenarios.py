@@ -22,6 +22,7 @@ def _with_base(results: pd.DataFrame) -> pd.DataFrame:
     return table.rename_axis("scenario").reset_index()
 
 
+# Only the chapters of release 0.1.0 call this.
 def adder_range(study: Study, results: pd.DataFrame) -> Figure:
     table = _with_base(results)
     base = table[ADDER].iloc[0]

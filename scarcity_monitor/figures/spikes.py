@@ -134,8 +134,7 @@ def hourly_prices(study: Study) -> Figure:
         pd.concat(panels.values()).drop_duplicates(),
         headline=f"On {say.day(lead)} the daytime price averaged "
         + against_ordinary(row, spikes.PRICE, "EUR/MWh"),
-        alt=f"Hourly prices in {say.listing(prices.columns)} around "
-        f"{say.listing(map(say.day, panels))}.",
+        alt=f"Hourly prices in {say.listing(prices.columns)} around {say.days(panels)}.",
         **rows_of(study, "series.csv", "observed"),
     )
 

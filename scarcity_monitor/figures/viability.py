@@ -7,7 +7,7 @@ from models.scarcity.profits import ConsumerCost
 from scarcity_monitor.figures import charts, say, theme
 from scarcity_monitor.figures.adders import adder_bill, adder_price, adder_scale, is_material
 from scarcity_monitor.figures.exhibits import SIMULATION, Column, Figure, Table, summary_of
-from scarcity_monitor.figures.parts import long
+from scarcity_monitor.figures.parts import known_columns, long
 from scarcity_monitor.study.session import Study
 
 PER_MW = "Profits are per MW of capacity and hour of the period, before investment cost."
@@ -45,10 +45,6 @@ def profit_points(data: pd.DataFrame, row: str, hurdle: float) -> alt.LayerChart
     return points + charts.rule(x=hurdle)
 
 
-def hurdle_note(hurdle: float) -> str:
-    return f"The dashed line is the investment cost, {say.price(hurdle)}."
-
-
 def both_cases(profits: pd.DataFrame) -> pd.DataFrame:
     """Tidy: a row for each unit without the adder, and one with it."""
     cases = {"profit_eur_per_mwh": WITHOUT, "profit_full_eur_per_mwh": WITH}
@@ -73,7 +69,7 @@ def profits_figure(study: Study, profits: pd.DataFrame) -> Figure:
         f"without the adder, and at {covered[WITH] or 'none'} with it",
         alt="For each CCGT, two points show its profit without and with the adder, against a "
         f"line at the investment cost of {say.price(hurdle)}.",
-        note=f"{hurdle_note(hurdle)} {PER_MW}",
+        note=f"The dashed line is the investment cost, {say.price(hurdle)}. {PER_MW}",
         **summary_of(study, SIMULATION, "simulated"),
     )
 
@@ -84,7 +80,7 @@ def _profit_columns(profits: pd.DataFrame) -> list[Column]:
         Column("profit_none_eur_per_mwh", "Profit, adder in real time only", "EUR/MWh", 2),
         Column("profit_full_eur_per_mwh", "Profit, adder a day ahead too", "EUR/MWh", 2),
     ]
-    return [column for column in columns if profits[column.key].notna().any()]
+    return known_columns(profits, columns)
 
 
 def viability_table(study: Study, profits: pd.DataFrame) -> Table:
@@ -148,7 +144,8 @@ def benefit_figure(study: Study, profits: pd.DataFrame, mean_adder: float) -> Fi
         else "No CCGT gains noticeably from the adder",
         alt="A point for each CCGT that produces: its utilisation against the adder that it "
         "earns per MWh, with a line at the mean adder.",
-        note=f"Each point is a unit. The dashed line is such a plant’s, {adder_price(mean_adder)}.",
+        note="Each point is a unit. The dashed line is the gain of a plant that always runs, "
+        f"{adder_price(mean_adder)}.",
         **summary_of(study, SIMULATION, "simulated"),
     )
 

@@ -7,8 +7,9 @@ import pandas as pd
 
 from models.investment.designs import DESIGNS, OPTIONS
 from scarcity_monitor.figures import say
-from scarcity_monitor.figures.exhibits import Column, Table, summary_of
+from scarcity_monitor.figures.exhibits import Column, Table
 from scarcity_monitor.figures.explorers import choice
+from scarcity_monitor.figures.investment import origin
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics import what_if
 
@@ -62,7 +63,7 @@ def explorer(study: Study) -> Table:
         note="One assumption moves at a time, and the market is solved again. A negative need is a "
         "surplus; = marks a tie, and “both” is adders with options. The capacity "
         "price is that of options alone, before their payback.",
-        **summary_of(study, "This report’s equilibrium of entry and exit", "simulated"),
+        **origin(study),
     )
 
 

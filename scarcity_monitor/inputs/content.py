@@ -61,6 +61,11 @@ def file_name_of(name: str) -> str:
     return re.sub(r"(?i)\.gz$", "", re.split(r"[/\\]", name)[-1])
 
 
+def table_name(file_name: str) -> str:
+    """A dataset's name for the table in a file: `units.csv` for `Units.xlsx`."""
+    return file_name.lower().partition(".")[0] + ".csv"
+
+
 def contents(path: Path) -> Iterator[Content]:
     """The file, or each file in the archive or below the folder."""
     if path.is_dir():

@@ -1,5 +1,6 @@
 """A dataset: a folder of tables that describe one period of one market."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -44,6 +45,11 @@ class Dataset:
         """The day-ahead price by quarter-hour where the dataset has that, and otherwise by hour."""
         return self.series[PRICE] if self.finer_prices is None else self.finer_prices
 
+    @cached_property
+    def days(self) -> pd.DatetimeIndex:
+        """The local days, as naive midnights."""
+        return local_days(self.series.index).unique()
+
     @property
     def title(self) -> str:
         return self.description.title or self.name
@@ -54,6 +60,16 @@ class Dataset:
 
     def path(self, file: str) -> Path:
         return table_path(self.folder, file)
+
+    def provenance(self, kind: str) -> str:
+        """Numbers that rest on synthetic data are never called observed or simulated."""
+        return "synthetic" if self.synthetic and kind in ("observed", "simulated") else kind
+
+    def files_behind(self, inputs: Iterable[str]) -> list[str]:
+        """Among `inputs`, `fuels.csv` stands for whichever of the two fuel files exist."""
+        fuels = [file for file in ("fuels.csv", "fuels-daily.csv") if self.path(file).exists()]
+        files = (file for name in inputs for file in (fuels if name == "fuels.csv" else [name]))
+        return list(dict.fromkeys(files))
 
     def source(self, file: str) -> str:
         """The credit line for a figure drawn from `file`."""
@@ -84,6 +100,11 @@ def table_path(folder: Path, file: str) -> Path:
     if len(found) > 1:
         raise InputError(f"{folder}: holds both {found[0].name} and {found[1].name}; keep one")
     return found[0] if found else folder / file
+
+
+def check_destination(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file; a dataset is a folder")
 
 
 def folder_checksums(folder: Path) -> dict[str, str]:

@@ -1,10 +1,13 @@
 """The datasets of past years that a report sets beside its own."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from pathlib import Path
 
+import pandas as pd
+
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.inputs.dataset import folder_checksums, table_path
+from scarcity_monitor.inputs.dataset import Dataset, folder_checksums, table_path
 
 EARLIER_FOLDER = "earlier"
 NAMED_PREFIX = f"{EARLIER_FOLDER}/#"
@@ -18,6 +21,16 @@ def earlier_folders(dataset: Path, named: Sequence[Path] | None) -> list[Path]:
     if absent := [folder for folder in named if not folder.is_dir()]:
         raise InputError(*(f"earlier: there is no folder {folder}" for folder in absent))
     return list(named)
+
+
+def check_apart(parts: Sequence[tuple[Dataset, pd.DatetimeIndex]]) -> None:
+    """Of these days of each dataset, none may come twice, nor a synthetic one among real ones."""
+    for (first, first_days), (second, second_days) in combinations(parts, 2):
+        both = f"{first.folder} and {second.folder}"
+        if len(twice := second_days.intersection(first_days)):
+            raise InputError(f"{both} both cover {twice[0]:%Y-%m-%d}; give each day once")
+        if first.synthetic != second.synthetic:
+            raise InputError(f"{both}: one is synthetic and the other is not")
 
 
 def named_checksums(named: Sequence[Path] | None) -> dict[str, str]:

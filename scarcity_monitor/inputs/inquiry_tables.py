@@ -8,6 +8,7 @@ import pandas as pd
 from models.home import BORDERS
 from models.inquiry.activation import CLASSES, DOWNWARD_CLASSES, SIGNS
 from scarcity_monitor.errors import suggestion
+from scarcity_monitor.inputs.content import table_name
 from scarcity_monitor.inputs.faults import Faults, quoted
 from scarcity_monitor.inputs.table import Number, Text, Time, find_sheet, read_columns
 
@@ -60,7 +61,7 @@ _NEARLY_THE_SAME = 0.9
 
 def read_periods(path: Path) -> pd.DataFrame:
     """One of the files in `LAYOUTS` on its UTC index, with the columns that hold any value."""
-    file = f"{path.name.partition('.')[0]}.csv"  # it may be a workbook, or compressed
+    file = table_name(path.name)
     known = LAYOUTS[file]
     columns = [
         Number(

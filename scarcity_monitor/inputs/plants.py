@@ -47,13 +47,13 @@ UNIT_COLUMNS = (
     Number("pump_mw", optional=True, blank=True, gt=0),
 )
 _FUEL_PRICES = {name: fuel.price_column for name, fuel in FUELS.items()}
-_PRICES = (*_FUEL_PRICES.values(), CO2_PRICE)
-FUEL_COLUMNS = (Month("month"), *(Number(name, blank=True, ge=0, le=10_000) for name in _PRICES))
+PRICES = (*_FUEL_PRICES.values(), CO2_PRICE)
+FUEL_COLUMNS = (Month("month"), *(Number(name, blank=True, ge=0, le=10_000) for name in PRICES))
 DAILY_FUEL_COLUMNS = (
     Day("date", aliases=("day",)),
-    *(Number(n, optional=True, blank=True, ge=0, le=10_000) for n in _PRICES),
+    *(Number(n, optional=True, blank=True, ge=0, le=10_000) for n in PRICES),
 )
-_QUOTE_LASTS_DAYS = 6  # over a weekend with holidays on both sides
+QUOTE_LASTS = pd.Timedelta(days=6)  # over a weekend with holidays on both sides
 AVAILABILITY_COLUMNS = (Day("date", aliases=("day",)),)
 _REMARKS = Text("remarks", optional=True, blank=True, aliases=("notes", "comment", "comments"))
 
@@ -97,13 +97,13 @@ def remarks_on(units: pd.DataFrame) -> list[str]:
 
 def daily_fuels_in(sheet: Sheet) -> pd.DataFrame:
     table = read_columns(sheet, DAILY_FUEL_COLUMNS, key=["date"])
-    absent = [name for name in _PRICES if name not in table]
+    absent = [name for name in PRICES if name not in table]
     for header in sheet.headers:
         # Each price is optional, so a slip in a name would otherwise drop it unnoticed.
-        if key_of(header) not in _PRICES and (meant := suggestion(key_of(header), absent, 0.85)):
+        if key_of(header) not in PRICES and (meant := suggestion(key_of(header), absent, 0.85)):
             sheet.faults.add(f"unknown column {quoted(header)}{meant}", sheet.header_row)
-    if len(absent) == len(_PRICES):
-        sheet.faults.add(f"has none of the columns {', '.join(_PRICES)}", sheet.header_row)
+    if len(absent) == len(PRICES):
+        sheet.faults.add(f"has none of the columns {', '.join(PRICES)}", sheet.header_row)
     sheet.faults.raise_any()
     return table.set_index("date")
 
@@ -114,10 +114,9 @@ def read_daily_fuels(path: Path) -> pd.DataFrame:
 
 def quoted_each_day(quotes: pd.DataFrame, days: pd.DatetimeIndex, notes: list[str]) -> pd.DataFrame:
     """The last quote on or before each day. One that is too old leaves the day blank."""
-    limit = pd.Timedelta(days=_QUOTE_LASTS_DAYS)
     daily = pd.DataFrame(
         {
-            name: prices.dropna().sort_index().reindex(days, method="ffill", tolerance=limit)
+            name: prices.dropna().sort_index().reindex(days, method="ffill", tolerance=QUOTE_LASTS)
             for name, prices in quotes.dropna(axis="columns", how="all").items()
         },
         index=days,
@@ -134,7 +133,7 @@ def quoted_each_day(quotes: pd.DataFrame, days: pd.DatetimeIndex, notes: list[st
 def with_monthly_means(fuels: pd.DataFrame | None, daily: pd.DataFrame) -> pd.DataFrame:
     """What `fuels.csv` leaves out is the mean of that month's days."""
     means = daily.groupby(daily.index.strftime("%Y-%m").rename("month")).mean()
-    return (means if fuels is None else fuels.combine_first(means)).reindex(columns=list(_PRICES))
+    return (means if fuels is None else fuels.combine_first(means)).reindex(columns=list(PRICES))
 
 
 def availability_in(sheet: Sheet) -> pd.DataFrame:

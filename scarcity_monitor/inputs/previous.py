@@ -4,7 +4,6 @@ from datetime import date
 
 from pydantic import BaseModel, ValidationError
 
-from models.clock import local_days
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs.content import read_content
 from scarcity_monitor.inputs.dataset import Dataset
@@ -38,7 +37,7 @@ def previous_figures(dataset: Dataset) -> tuple[int, dict[str, float]] | None:
         )
     except ValidationError as error:
         raise InputError(*validation_faults(error, str(path))) from None
-    then, (first, last) = manifest.dataset, local_days(dataset.series.index)[[0, -1]]
+    then, (first, last) = manifest.dataset, dataset.days[[0, -1]]
     if then.synthetic != dataset.synthetic or then.last_day >= last.date():
         raise InputError(f"{path}: must be of an earlier period, and synthetic only if this is")
     if f"{then.first_day:%m%d}{then.last_day:%m%d}" != f"{first:%m%d}{last:%m%d}":

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from models.clock import local_days
+from models.clock import hourly_means, local_days
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs.resolution import averaged
 from scarcity_monitor.inputs.series import PRICE, series_field
@@ -36,7 +36,7 @@ def as_traded(hourly: pd.Series, finer: pd.Series, name: Path, notes: list[str])
     """`hourly`, with four quarter-hours in place of each hour for which `finer` has them."""
     finer = finer[finer.index.floor("h").isin(hourly.index)].dropna()
     quarters = whole_hours(finer)
-    means = quarters.groupby(quarters.index.floor("h")).mean()
+    means = hourly_means(quarters)
     differs = (means - hourly[means.index]).abs() > _ROUNDING_EUR_PER_MWH
     if differs.any():
         hour = differs.idxmax()

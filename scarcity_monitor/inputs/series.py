@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from models import home
-from models.clock import TIME_ZONE, local, local_days
+from models.clock import QUARTER_HOUR, TIME_ZONE, local, local_days
 from models.plants import GENERATION
 from scarcity_monitor.edition.data import DataAssumptions
 from scarcity_monitor.errors import InputError, suggestion
@@ -229,7 +229,7 @@ def read_imbalance(path: Path, notes: list[str]) -> pd.Series:
     values = quarters[IMBALANCE].dropna()
     if len(values) < 2 or not (values.index.minute % 30).any():
         raise InputError(f"{path}: {IMBALANCE} needs values by quarter-hour")
-    expected = (values.index[-1] - values.index[0]) // pd.Timedelta(minutes=15) + 1
+    expected = (values.index[-1] - values.index[0]) // QUARTER_HOUR + 1
     if missing := expected - len(values):
         notes.append(f"imbalance.csv: {_count(missing, 'quarter-hour')} missing, and not filled.")
     return values

@@ -69,6 +69,12 @@ class Cache:
             self._bytes_until_check = self.limit_bytes / _CHECKS_PER_LIMIT
             self.evict()
 
+    def recall(self, key: str, compute: Callable[[], Any]) -> Any:
+        with suppress(KeyError):
+            return self.load(key)
+        self.store(key, result := compute())
+        return result
+
     def dataset(self, key: str, write: Callable[[Path], None]) -> Path:
         """The folder that `write` fills on first use. Other processes wait for it."""
         home = self.folder / _DATASETS / key

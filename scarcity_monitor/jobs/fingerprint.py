@@ -22,7 +22,7 @@ from scarcity_monitor.files import checksum
 _OWN_PACKAGES = ("models", "scarcity_monitor")
 _LIBRARIES = ("highspy", "pyomo", "numpy", "pandas", "scipy")
 _PLAIN = (
-    *(str, bytes, int, float, np.generic, datetime.date, datetime.timedelta, enum.Enum),
+    *(str, int, float, np.generic, datetime.date, datetime.timedelta, enum.Enum),
     *(range, type(None), type(pd.NA)),
 )
 _ROOT = Path(__file__).parents[2]
@@ -51,7 +51,9 @@ def _parts(value: Any) -> Iterator[bytes]:
     yield kind.__name__.encode()
     if kind.__module__.partition(".")[0] in _OWN_PACKAGES:
         yield code_digest(kind.__module__)  # an argument's methods are code that the call runs
-    if isinstance(value, _PLAIN):
+    if isinstance(value, bytes):
+        yield value
+    elif isinstance(value, _PLAIN):
         yield repr(value).encode()
     elif isinstance(value, Keyed):
         yield value.key.encode()
@@ -139,10 +141,18 @@ def _read(path: Path, module: str) -> tuple[str, list[str]]:
     source = path.read_text(encoding="utf-8")
     package = module if path.stem == "__init__" else module.rpartition(".")[0]
     names: list[str] = []
-    for node in ast.walk(ast.parse(source)):
+    for node in _statements(ast.parse(source)):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             origin = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
             names += [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
     return source, names
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. No import hides in an expression, and those are most of the tree."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)

@@ -15,6 +15,7 @@ from typing import Any, Protocol
 
 from scarcity_monitor import progress
 from scarcity_monitor.jobs.fingerprint import code_digest
+from scarcity_monitor.tuning import tune_this_process
 
 Call = tuple[Callable[..., Any], tuple[Any, ...]]
 _GRACE_S = 3
@@ -143,17 +144,21 @@ class Processes:
         for pipe in list(self._processes):
             self._stop(pipe)
 
+    def start_one(self, first: Callable[[], Any] | None = None) -> None:
+        """A worker, which calls `first` while the client is still busy with other things."""
+        # Forking would copy the solver's and the chart renderer's threads in a locked state.
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_work, args=(theirs, first), daemon=True)
+        with _variables(self._environment):
+            process.start()
+        theirs.close()
+        self._processes[ours] = process
+
     def _dispatch(self) -> None:
         # Start all before sending to any: a send waits until its worker has finished importing.
         while len(self._processes) < min(self._size, len(self._busy) + len(self._queue)):
-            # Forking would copy the solver's and the chart renderer's threads in a locked state.
-            context = multiprocessing.get_context("spawn")
-            ours, theirs = context.Pipe()
-            process = context.Process(target=_work, args=(theirs,), daemon=True)
-            with _variables(self._environment):
-                process.start()
-            theirs.close()
-            self._processes[ours] = process
+            self.start_one()
         for pipe in self._processes:
             if self._queue and pipe not in self._busy:
                 self._busy[pipe] = self._queue.popleft()
@@ -187,10 +192,13 @@ def _leave_with_parent() -> None:
         os._exit(1)
 
 
-def _work(pipe: Connection) -> None:
+def _work(pipe: Connection, first: Callable[[], Any] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the client answers Ctrl+C and stops us
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     multiprocessing.current_process().daemon = False  # a chapter may start workers of its own
+    tune_this_process()
+    if first:
+        first()
     with suppress(EOFError, OSError):
         while True:
             pipe.send_bytes(execute(pipe.recv_bytes()))

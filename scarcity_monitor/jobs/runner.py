@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -58,13 +58,17 @@ class Runner:
 
     @contextmanager
     def keeping_workers(self) -> Iterator[None]:
-        """Successive runs share their processes, each of which takes seconds to start."""
-        self._spare.append([])
+        """Successive runs share their processes, each of which takes seconds to start.
+
+        An inner block takes over those of the outer one, and ends them.
+        """
+        self._spare.append(spare := self._spare[-1] if self._spare else [])
         try:
             yield
         finally:
-            for pool in self._spare.pop():
-                pool.close()
+            self._spare.pop()
+            while spare:
+                spare.pop().close()
 
     def run(self, jobs: Sequence[Job], label: str) -> list[Any]:
         """The results in the order of `jobs`. The first failure is raised, and stops the rest."""
@@ -85,19 +89,16 @@ class Runner:
 
     def steer(self, function: Callable[..., Any], arguments: tuple[Any, ...], label: str) -> Any:
         """A cached call that runs here, and hands rounds of work to the workers through `run`."""
-        key = fingerprint(function, arguments)
-        with suppress(KeyError):
-            return self.cache.load(key)
-        with ExitStack() as stack:
-            pool = stack.enter_context(self._opened())
 
-            def run(inner: Callable[..., Any], calls: list[tuple[Any, ...]]) -> list[Any]:
-                jobs = [Job(inner, call, cached=False) for call in calls]
-                return replace(self, pool=pool).run(jobs, label)
+        def run(pool: Pool, inner: Callable[..., Any], calls: list[tuple[Any, ...]]) -> list[Any]:
+            jobs = [Job(inner, call, cached=False) for call in calls]
+            return replace(self, pool=pool).run(jobs, label)
 
-            result = function(*arguments, run=run)
-        self.cache.store(key, result)
-        return result
+        def steered() -> Any:
+            with self._opened() as pool:
+                return function(*arguments, run=partial(run, pool))
+
+        return self.cache.recall(fingerprint(function, arguments), steered)
 
     def counted(self, jobs: Sequence[Job], label: str) -> Generator[tuple[Job, Any], None, None]:
         """`attempt`, with progress shown under `label`. A lone call needs no worker."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from html import escape
 from itertools import chain
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from bs4 import BeautifulSoup, NavigableString, Tag
 
 from scarcity_monitor.errors import InputError
+from scarcity_monitor.jobs.cache import Cache
 from scarcity_monitor.jobs.runner import Job
 from scarcity_monitor.press import cells
 from scarcity_monitor.press.body import CALLOUTS, make_callout, make_float, parse
@@ -18,8 +20,7 @@ from scarcity_monitor.press.cells import Output, Step
 from scarcity_monitor.press.citations import cite_all
 from scarcity_monitor.press.conditions import settle_conditions
 from scarcity_monitor.press.manuscript import INLINE, Fenced, Manuscript, Prose
-from scarcity_monitor.press.pandoc import pandoc
-from scarcity_monitor.press.state import chapter_state
+from scarcity_monitor.press.pandoc import converted
 from scarcity_monitor.press.subset import unsupported
 from scarcity_monitor.press.workshop import Workshop
 from scarcity_monitor.study.session import Study
@@ -28,12 +29,16 @@ _FILTER = Path(__file__).with_name("crossrefs.lua")
 
 
 def bodies(
-    study: Study, book: Book, manuscripts: Sequence[Manuscript], workshop: Workshop, prepare: bool
+    study: Study,
+    book: Book,
+    manuscripts: Sequence[Manuscript],
+    workshop: Workshop,
+    state: str,
+    prepare: bool,
 ) -> list[BeautifulSoup]:
     """Each chapter's HTML. A chapter runs again only if its code or what it reads has changed."""
     if faults := [fault for manuscript in manuscripts for fault in unsupported(manuscript)]:
         raise InputError(*faults)
-    state = chapter_state(study, book)
     manuscripts = settle_conditions(study, book, manuscripts, workshop, state, prepare)
     jobs = []
     for manuscript in manuscripts:
@@ -47,7 +52,8 @@ def bodies(
     texts = ["\n".join(_markdown(manuscript, results)) for manuscript in manuscripts]
     cited = cite_all(book, texts)
     with ThreadPoolExecutor(study.runner.workers) as threads:
-        return list(threads.map(lambda m, text: _convert(book, m, text, cited), manuscripts, texts))
+        converting = partial(_html, study.runner.cache, book, cited)
+        return list(map(_body, threads.map(converting, manuscripts, texts)))
 
 
 def _steps(manuscript: Manuscript) -> Iterator[Step]:
@@ -96,20 +102,26 @@ def _output_markdown(output: Output, as_is: bool) -> str:
     return f"{fence}{{=html}}\n{html}\n{fence}"
 
 
-def _convert(book: Book, manuscript: Manuscript, text: str, cited: str) -> BeautifulSoup:
+def _html(cache: Cache, book: Book, cited: str, manuscript: Manuscript, text: str) -> str:
     arguments = ["--from=markdown", "--to=html", "--wrap=none", "--mathjax"]
     arguments += [f"--lua-filter={_FILTER}", "--citeproc", "--syntax-highlighting=none"]
     # Quarto punctuates the list of references in the American way, whatever the book's language.
     language = "en-US" if manuscript.lists_references else book.language
     arguments += [f"--metadata=lang:{language}", "--metadata=link-citations:true"]
     arguments += [f"--bibliography={file}" for file in book.bibliographies]
-    if "csl" in book.settings:
-        arguments.append(f"--csl={book.settings['csl']}")
+    read = [_FILTER, *(book.folder / file for file in book.bibliographies)]
+    if style := book.settings.get("csl"):
+        arguments.append(f"--csl={style}")
+        read.append(book.folder / str(style))
+    text = f'---\nnocite: "{cited}"\n---\n\n{text}'
     try:
-        html = pandoc(f'---\nnocite: "{cited}"\n---\n\n{text}', *arguments, folder=book.folder)
+        return converted(cache, text, arguments, book.folder, read)
     except InputError as error:
         raise InputError(f"{manuscript.chapter.file}: {error}") from None
-    body = parse(html.stdout)
+
+
+def _body(html: str) -> BeautifulSoup:
+    body = parse(html)
     for block in body.select("div.float"):
         make_float(body, block, block.select_one(".caption > p"), block.select(":scope > *")[1:])
     for maths in body.select("span.math.display"):

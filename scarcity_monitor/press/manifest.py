@@ -119,11 +119,10 @@ def write_manifest(
     A `partial` render holds only some chapters.
     """
     # Imported here, so that reading a manifest needs no numerical library.
-    from models.clock import local_days
     from scarcity_monitor.study.topics.market import solver_gaps
 
     edition, dataset = study.edition, study.dataset
-    days = local_days(dataset.series.index)
+    days = dataset.days
     settings = edition.model_dump(mode="json", exclude={"dataset": True, "imprint": {"logo"}})
     if edition.earlier != ():  # paths are not recorded, but the wish for no earlier year is
         del settings["earlier"]

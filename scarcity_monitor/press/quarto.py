@@ -22,7 +22,6 @@ from scarcity_monitor.press.citations import cite_all
 from scarcity_monitor.press.conditions import settle_conditions
 from scarcity_monitor.press.manuscript import INLINE, Manuscript, Prose
 from scarcity_monitor.press.quarto_html import TEMPLATE, plain_bodies
-from scarcity_monitor.press.state import chapter_state
 from scarcity_monitor.press.workshop import REPEATABLE, Workshop
 from scarcity_monitor.study.session import Study
 
@@ -32,6 +31,7 @@ _CHATTER = re.compile(r"\s+at |Stack trace|Starting .* kernel|Executing |Done|\s
 _FIRST_CELL = """
 ```{{python}}
 #| include: false
+__import__("scarcity_monitor.tuning").tuning.tune_this_process()
 from scarcity_monitor.figures.say import inline as _inline
 __import__("os").chdir({folder!r})
 __import__("sys").path.append({folder!r})
@@ -46,11 +46,11 @@ def bodies(
     environment: Mapping[str, str],
     scratch: Path,
     workshop: Workshop,
+    state: str,
     prepare: bool,
 ) -> list[BeautifulSoup]:
     """Each chapter's HTML. Quarto runs a chapter again only if it or what it reads has changed."""
     stage, cache = scratch / "book", study.runner.cache
-    state = chapter_state(study, book)
     manuscripts = settle_conditions(study, book, manuscripts, workshop, state, prepare)
     _stage_settings(book, manuscripts, stage)
     frozen, quarto = {}, version()

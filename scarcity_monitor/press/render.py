@@ -3,11 +3,10 @@
 import re
 import shutil
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
-from string import ascii_uppercase
 from tempfile import TemporaryDirectory
 
 from bs4 import BeautifulSoup
@@ -20,16 +19,18 @@ from scarcity_monitor.figures.exhibits import CREDITED
 from scarcity_monitor.figures.payload import PRESS_VARIABLE
 from scarcity_monitor.inputs.description import DESCRIPTION_FILE
 from scarcity_monitor.paths import book_folder
-from scarcity_monitor.press import builtin, coverage, quarto, translations
+from scarcity_monitor.press import builtin, quarto, translations
 from scarcity_monitor.press.book import read_book
+from scarcity_monitor.press.contents import read_contents
 from scarcity_monitor.press.manifest import write_manifest
-from scarcity_monitor.press.manuscript import Manuscript, read_manuscript
+from scarcity_monitor.press.manuscript import Manuscript
 from scarcity_monitor.press.output import check_replaceable, replacing
 from scarcity_monitor.press.pages import Page
-from scarcity_monitor.press.pdf import write_pdf
-from scarcity_monitor.press.references import Omissions
+from scarcity_monitor.press.pdf import PDF, can_print, report_job, write_pdfs
+from scarcity_monitor.press.printing import has_pango
 from scarcity_monitor.press.report import compose
-from scarcity_monitor.press.site import write_site
+from scarcity_monitor.press.site import write_chart_script, write_site
+from scarcity_monitor.press.state import chapter_state
 from scarcity_monitor.press.workshop import open_workshop
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics import scenarios
@@ -54,58 +55,47 @@ def render(
     scenarios.check(study)
     source = read_book(book or book_folder())
     chosen = source.select(chapters) if chapters else source.chapters
-    requested: set[str] = set()
-
-    def missing(need: str) -> list[str]:
-        requested.add(need)
-        return study.missing(need)
-
-    gathers = any(read_manuscript(source, c, lambda _: []).lists_gaps for c in source.chapters)
-    written = [
-        read_manuscript(source, chapter, missing if chapter in chosen else lambda _: [], gathers)
-        for chapter in source.chapters
-    ]
-    study = replace(study, requested=frozenset(requested))
-    everything = coverage.with_gaps_listed(written) if gathers else written
-    numbers = dict(zip((m.chapter for m in everything), _numbers(everything), strict=True))
-    manuscripts = [
-        m for m in everything if m.chapter in chosen or m.lists_references or m.lists_gaps
-    ]
-    omissions = Omissions(
-        {m.chapter.name: m.title for m in written if m.chapter not in numbers},
-        coverage.titles_left_out(written, everything) if gathers else {},
-        next((f"{m.chapter.name}.html" for m in everything if m.lists_gaps), ""),
-    )
-    has_findings = any(m.chapter.name == "index" for m in manuscripts)
-    languages = translations.checked(source) if has_findings else []
     # Chapters that run the models themselves must not do so twice over.
     workers = 1 if chapters else study.runner.workers
-    prepare = not chapters and any(manuscript.calls_models for manuscript in manuscripts)
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(TemporaryDirectory(prefix="scarcity-monitor-")))
         environment = study.environment(scratch) | {PRESS_VARIABLE: "1"}
         workshop = stack.enter_context(open_workshop(study.runner.cache, workers, environment))
+        if pdf:
+            workshop.warm_up(has_pango)
+        stack.enter_context(study.runner.keeping_workers())
+        state = chapter_state(study, source)
+        manuscripts, numbers, omissions, needs, advice = read_contents(study, source, chosen, state)
+        study = replace(study, requested=needs)
+        has_findings = any(m.chapter.name == "index" for m in manuscripts)
+        languages = translations.checked(source) if has_findings else []
+        prepare = not chapters and any(manuscript.calls_models for manuscript in manuscripts)
         if engine == "quarto" or (engine == "auto" and shutil.which("quarto")):
             tools = {"engine": f"quarto {quarto.version()}"}
             bodies = quarto.bodies(
-                study, source, manuscripts, environment, scratch, workshop, prepare
+                study, source, manuscripts, environment, scratch, workshop, state, prepare
             )
         else:
             tools = {"engine": "builtin"}
-            bodies = builtin.bodies(study, source, manuscripts, workshop, prepare)
+            bodies = builtin.bodies(study, source, manuscripts, workshop, state, prepare)
         pages = [_page(m, numbers[m.chapter], b) for m, b in zip(manuscripts, bodies, strict=True)]
         report = compose(study, source, pages, workshop, bool(chapters), omissions)
         draft = stack.enter_context(replacing(out))
-        printed_with = write_pdf(report, draft, workshop) if pdf else {}
-        write_site(report, draft, workshop, has_pdf=bool(printed_with))
-        translations.write(report, languages, draft, workshop, has_pdf=bool(printed_with))
+        has_pdf = pdf and can_print(workshop)
+        translated = translations.write(report, languages, draft, workshop, state, has_pdf)
+        write_chart_script(draft, workshop)
+        # The main PDF takes longest, so it goes first, and the site is written meanwhile.
+        printing = {PDF: report_job(report, workshop), **translated} if has_pdf else {}
+        with ThreadPoolExecutor(1) as thread:
+            site = thread.submit(write_site, report, draft, has_pdf)
+            tools |= write_pdfs(printing, draft, workshop)
+            site.result()
         figures = {key: number.record for key, number in report.headlines.items()}
-        tools |= printed_with
         write_manifest(
             study, draft, figures, book=source.folder, tools=tools, partial=bool(chapters)
         )
         refuse_leaks(study.dataset, draft)
-    for line in (*coverage.advice(written), *_uncredited(study)):
+    for line in (*advice, *_uncredited(study)):
         progress.report(line)
 
 
@@ -129,10 +119,3 @@ def _page(manuscript: Manuscript, number: str, body: BeautifulSoup) -> Page:
     elif not sources and manuscript.lists_references:
         body.append(body.new_tag("div", id="refs"))
     return Page(manuscript.chapter, number, body)
-
-
-def _numbers(manuscripts: Sequence[Manuscript]) -> Iterator[str]:
-    digits, letters = map(str, count(1)), iter(ascii_uppercase)
-    for manuscript in manuscripts:
-        series = letters if manuscript.chapter.appendix else digits
-        yield next(series) if manuscript.is_numbered else ""

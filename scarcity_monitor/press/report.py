@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from models.clock import local_days
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.figures import say
 from scarcity_monitor.figures.payload import unpack
@@ -60,7 +59,7 @@ class Report:
 
     @property
     def period(self) -> str:
-        days = local_days(self.study.dataset.series.index)
+        days = self.study.dataset.days
         return f"{say.day(days[0])} to {say.day(days[-1])}"
 
     @property
@@ -101,6 +100,8 @@ def compose(
     headlines: dict[str, HeadlineNumber] = {}
     for page in pages:
         faults += _link_headlines(page, references, headlines)
+    for record, _, _ in headlines.values():
+        record["inputs"] = study.dataset.files_behind(record["inputs"])
     if faults or references.faults:
         raise InputError(*dict.fromkeys(references.faults + faults))
     formulas = set_maths(pages, references, workshop)

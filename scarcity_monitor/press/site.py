@@ -16,7 +16,7 @@ from scarcity_monitor.press.templating import Templates, static_files
 from scarcity_monitor.press.workshop import Workshop
 
 
-def write_site(report: Report, folder: Path, workshop: Workshop, has_pdf: bool) -> None:
+def write_site(report: Report, folder: Path, has_pdf: bool) -> None:
     templates = Templates(report, medium="screen", has_pdf=has_pdf)
     files: dict[str, bytes | str] = {**static_files(report), **data_files(report)}
     for before, page, after in zip(
@@ -37,9 +37,12 @@ def write_site(report: Report, folder: Path, workshop: Workshop, has_pdf: bool) 
     entries = [entry for page in report.pages for entry in _search_entries(page)]
     # A script, unlike a JSON file, also loads from file://.
     files["assets/search-index.js"] = f"window.searchIndex = {json.dumps(entries)};\n"
-    job = Job(_vega_bundle, (version("vl-convert-python"),))
-    files["assets/vega.js"] = workshop.run([("vega.js", job)], "Scripts")[0]
     write_files(folder, files)
+
+
+def write_chart_script(folder: Path, workshop: Workshop) -> None:
+    job = Job(_vega_bundle, (version("vl-convert-python"),))
+    write_files(folder, {"assets/vega.js": workshop.run([("vega.js", job)], "Scripts")[0]})
 
 
 def write_files(folder: Path, files: dict[str, bytes | str]) -> None:

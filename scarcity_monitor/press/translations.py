@@ -8,19 +8,17 @@ from typing import Any
 from markupsafe import Markup
 
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.facts.key_findings import KeyFindings
 from scarcity_monitor.figures.payload import unpack
 from scarcity_monitor.figures.wording import Wording
 from scarcity_monitor.jobs.runner import Job
 from scarcity_monitor.press.body import parse
 from scarcity_monitor.press.book import CONFIGURATION, Book, Chapter
 from scarcity_monitor.press.pages import Page, SetExhibit
-from scarcity_monitor.press.pandoc import pandoc
-from scarcity_monitor.press.pdf import lay_out, print_resources
+from scarcity_monitor.press.pandoc import converted
+from scarcity_monitor.press.pdf import print_job, print_resources
 from scarcity_monitor.press.report import HEADLINES_PAGE, Report
 from scarcity_monitor.press.setting import draw_charts
 from scarcity_monitor.press.site import write_files
-from scarcity_monitor.press.state import chapter_state
 from scarcity_monitor.press.templating import Templates
 from scarcity_monitor.press.workshop import Workshop
 from scarcity_monitor.study.session import current
@@ -38,9 +36,14 @@ def checked(book: Book) -> list[Wording]:
 
 
 def write(
-    report: Report, languages: Sequence[Wording], folder: Path, workshop: Workshop, has_pdf: bool
-) -> None:
-    state = chapter_state(report.study, report.book) if languages else ""
+    report: Report,
+    languages: Sequence[Wording],
+    folder: Path,
+    workshop: Workshop,
+    state: str,
+    has_pdf: bool,
+) -> dict[str, Job]:
+    """Writes the pages, and gives the jobs that print them, by path."""
     jobs = [
         (w.language, Job(_findings, (w.language, str(report.book.folder), state)))
         for w in languages
@@ -49,7 +52,7 @@ def write(
     pages = [_page(report, words, pieces) for words, pieces in zip(languages, found, strict=True)]
     draw_charts(pages, workshop)
     files: dict[str, bytes | str] = {}
-    printing = []
+    printing = {}
     for words, page in zip(languages, pages, strict=True):
         screen, paper = (
             Templates(report, medium, words=words, pdf=PDF * has_pdf).fill(
@@ -58,15 +61,17 @@ def write(
             for medium in ("screen", "print")
         )
         files[f"{words.language}/index.html"] = screen
-        job = Job(lay_out, (paper, print_resources(report, page.exhibits)), cached=False)
-        printing += [(f"{words.language}/{PDF}", job)] * has_pdf
-    for (path, _), printed in zip(printing, workshop.run(printing, "PDF"), strict=True):
-        files[path] = printed.content
+        if has_pdf:
+            resources = print_resources(report, page.exhibits)
+            printing[f"{words.language}/{PDF}"] = print_job(paper, resources)
     write_files(folder, files)
+    return printing
 
 
 def _findings(language: str, book: str, state: str) -> list[str | tuple[str, dict[str, Any]]]:
     """Markdown and charts, in the order of the English page."""
+    from scarcity_monitor.facts.key_findings import KeyFindings  # and with it every model
+
     findings = KeyFindings(current(), language, book)
 
     def chart(name: str) -> tuple[str, dict[str, Any]]:
@@ -98,7 +103,8 @@ def _page(report: Report, words: Wording, pieces: list[Any]) -> Page:
 
 def _html(report: Report, markdown: str) -> Markup:
     """Its links lead to the English report, one folder up."""
-    body = parse(pandoc(markdown, "--from=markdown", "--to=html", "--wrap=none").stdout)
+    arguments = "--from=markdown", "--to=html", "--wrap=none"
+    body = parse(converted(report.study.runner.cache, markdown, arguments, report.book.folder))
     for link in body.select("a[href]"):
         target = report.targets.get(str(link["href"]).removeprefix("#"))
         link.attrs = {"href": f"../{target.href if target else 'index.html'}", "hreflang": "en"}

@@ -1,6 +1,6 @@
 """The press's own processes, which run chapters, draw charts and lay out the PDF."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +17,7 @@ REPEATABLE = {"PYTHONHASHSEED": "0", "SOURCE_DATE_EPOCH": "315532800"}
 @dataclass(frozen=True)
 class Workshop:
     runner: Runner
+    warm_up: Callable[[Callable[[], Any]], None]
 
     def run(self, jobs: Sequence[tuple[str, Job]], label: str) -> list[Any]:
         """The results of `(place, job)` pairs. All faults come together, by place."""
@@ -37,4 +38,4 @@ class Workshop:
 def open_workshop(cache: Cache, workers: int, environment: Mapping[str, str]) -> Iterator[Workshop]:
     """The same processes serve every stage, since starting one takes seconds."""
     with closing(Processes(workers, {**environment, **REPEATABLE})) as pool:
-        yield Workshop(Runner(cache, pool=pool))
+        yield Workshop(Runner(cache, pool=pool), pool.start_one)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from models.market.fit import PRICE_MODELS, ccgt_daily_losses_eur
-from models.market.simulation import Simulation
+from models.market.simulate import whole_period
+from models.market.simulation import Simulation, total_bound_eur
 from models.scarcity.adders import compute_adders
 from models.scarcity.assumptions import ScarcityAssumptions
 from scarcity_monitor.jobs.runner import Job
@@ -33,17 +34,21 @@ class Reduced(NamedTuple):
 
 def reduced_months(study: Study, month: str | None) -> list[Reduced]:
     edition, dataset = study.edition, study.dataset
-    given = dataset.imbalance, edition.scarcity, dataset.synthetic
-    names = [month] if month else market.months(study)
-    priced = [market.simulation_job(study, name, edition.market.price_model) for name in names]
+    given = edition.market.price_model, dataset.imbalance, edition.scarcity, dataset.synthetic
+    jobs = market.jobs_of(study, month)
     with study.runner.keeping_workers():
-        study.runner.store([job.needs[0] for job in priced], "Simulating months")
-        return study.run([Job(_reduced, (job, *given)) for job in priced], "Scarcity adders")
+        study.runner.store(jobs, "Simulating months")
+        return study.run([Job(_reduced, (job, *given)) for job in jobs], "Scarcity adders")
 
 
 def _reduced(
-    result: Simulation, imbalance_mw: pd.Series | None, rules: ScarcityAssumptions, synthetic: bool
+    month: Simulation,
+    price_model: str,
+    imbalance_mw: pd.Series | None,
+    rules: ScarcityAssumptions,
+    synthetic: bool,
 ) -> Reduced:
+    result = whole_period(price_model, month)
     hourly = result.hourly.drop(columns="price_eur_per_mwh")
     adders = compute_adders(result, imbalance_mw, rules)
     hourly.insert(2, "adder_eur_per_mwh", adders.hourly["adder_eur_per_mwh"])
@@ -63,11 +68,10 @@ def _reduced(
 
 def summary(study: Study, months: list[Reduced]) -> dict[str, object]:
     sums, rules = pd.DataFrame(month.sums for month in months).sum(), study.edition.market
-    bounds = [month.bound_eur for month in months if month.bound_eur is not None]
-    bound_eur = sum(bounds) if len(bounds) == len(months) else None
+    bound_eur = total_bound_eur([month.bound_eur for month in months])
     means = [*(f"price_{name}_eur_per_mwh" for name in PRICE_MODELS), "adder_eur_per_mwh"]
     return {
-        "provenance": "synthetic" if study.dataset.synthetic else "simulated",
+        "provenance": study.dataset.provenance("simulated"),
         "hours": int(sums["hours"]),
         "method": rules.method,
         "reserves": rules.reserves,

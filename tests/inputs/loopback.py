@@ -161,18 +161,16 @@ class Publishers(HTTPServer):
         if self.now < self.elia_resets_at:
             reset = f"{self.elia_resets_at.tz_convert('UTC').ceil('s'):%Y-%m-%dT%H:%M:%SZ}"
             return 429, json.dumps({"error": "Too many requests", "reset_time": reset})
-        asked = re.fullmatch(r"/catalog/datasets/(ods\d+)/(exports/csv|records)", path)
+        asked = re.fullmatch(r"/catalog/datasets/(ods\d+)/exports/csv", path)
         if not asked or not hasattr(self, asked[1]):
             return 404, json.dumps({"message": "The requested dataset does not exist."})
         start, end = map(local_time, re.findall("date'(.*?)'", query["where"]))
         table = getattr(self, asked[1])(start, end)
-        fields = query["select"].split(",") if query.get("select", "*") != "*" else list(table)
+        fields = list(table) if query["select"] == "*" else query["select"].split(",")
         for field in {*fields, *re.findall(r"(\w+) [<>=]", query["where"])} - set(table):
             return 400, json.dumps({"message": f"Unknown field: {field}"})
         if region := re.search("region = '(.*?)'", query["where"]):
             table = table[table["region"] == region[1]]
-        if asked[2] == "records":
-            return 200, json.dumps({"total_count": len(table), "results": _page(table[fields])})
         return 200, "\ufeff" + table[fields][::-1].to_csv(
             sep=";", index=False, lineterminator="\r\n"
         )
@@ -467,10 +465,6 @@ def listed(values):
 
 def named(series):
     return [{"name": name, "data": listed(values)} for name, values in series.items()]
-
-
-def _page(table):
-    return json.loads(table.head(100).to_json(orient="records"))
 
 
 def acknowledgement(reason):

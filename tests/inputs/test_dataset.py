@@ -9,7 +9,8 @@ import pytest
 
 from scarcity_monitor.edition.data import DataAssumptions
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.inputs.dataset import load_dataset
+from scarcity_monitor.inputs.dataset import load_dataset, table_path
+from scarcity_monitor.inputs.inquiry_tables import read_periods
 from tests.inputs.made_up import FUELS, UNITS, instants, lines, utc
 
 HOURS = instants("2025-01-13", 3)
@@ -184,3 +185,8 @@ def test_a_table_may_be_in_another_format(save, tmp_path):
     save(UNITS, "set/units.csv")
     with pytest.raises(InputError, match="keep one"):
         load_dataset(tmp_path / "set")
+
+
+def test_an_optional_table_may_have_capitals_in_its_name(save, tmp_path):
+    save("time,volume_mw\n2025-01-13T00:00Z,7\n", "Intraday.csv")
+    assert read_periods(table_path(tmp_path, "intraday.csv"))["volume_mw"].tolist() == [7]

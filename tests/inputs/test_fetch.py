@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import requests
-import yaml
 
 from scarcity_monitor.inputs.dataset import load_dataset
 from scarcity_monitor.inputs.demo import demo_folder
@@ -454,11 +453,3 @@ def test_a_file_of_another_year_is_refused(fetch, server):
 def test_bad_input_asks_nothing(command, server, out, words, cause):
     code, _, err = command("fetch", *words.split(), "--out", out)
     assert code == 2 and cause in err and not server.seen and not out.exists()
-
-
-def test_the_pages_workflow_uses_no_action_on_a_retired_node():
-    workflow = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text("utf-8"))
-    steps = [step for job in workflow["jobs"].values() for step in job["steps"] if "uses" in step]
-    used = dict(step["uses"].removeprefix("actions/").split("@v") for step in steps)
-    least = {"checkout": 6, "setup-python": 6, "upload-pages-artifact": 5, "deploy-pages": 5}
-    assert [action for action, version in least.items() if int(used[action]) < version] == []

@@ -200,4 +200,7 @@ def test_kept_workers_serve_later_runs_but_none_after_a_fault(tmp_path):
             runner.run([Job(calls.refuse, (1,)), Job(calls.square, (2,))], "")
         later = workers()
         assert later.isdisjoint(first)
+        with runner.keeping_workers():
+            assert workers() == later
+        assert workers().isdisjoint(later)
     assert workers().isdisjoint(later)

@@ -1,6 +1,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import altair as alt
@@ -48,8 +49,10 @@ def test_an_inline_expression_must_give_text_or_a_number():
         say.inline(None)
 
 
-def test_synthetic_data_is_never_called_observed():
-    made_up, real = (SimpleNamespace(dataset=SimpleNamespace(synthetic=s)) for s in (True, False))
+def test_synthetic_data_is_never_called_observed(study):
+    made_up, real = (
+        SimpleNamespace(dataset=replace(study.dataset, synthetic=s)) for s in (True, False)
+    )
     assert provenance(made_up, "observed", "simulated", "published") == "synthetic and published"
     assert provenance(real, "observed", "simulated") == "observed and simulated"
 

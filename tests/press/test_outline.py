@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from scarcity_monitor.chapter import credit
 from scarcity_monitor.edition import Edition
 from scarcity_monitor.press import floats
-from scarcity_monitor.press.pdf import _rendered
+from scarcity_monitor.press.printing import rendered
 from scarcity_monitor.press.render import render
 from scarcity_monitor.study.session import load_study
 
@@ -88,7 +88,7 @@ def layout(*blocks):
         f'<{tag} style="height: {px}px">{text}</{tag.split()[0]}>' for tag, px, text in blocks
     )
     html = f'<html lang="en"><title>T</title><style>{style}</style><section>{body}</section>'
-    return floats.filled(html, lambda html: _rendered(html, {}))
+    return floats.filled(html, lambda html: rendered(html, {}))
 
 
 FULL, EXHIBIT = ("p", 100, "Full."), ('div class="exhibit"', 70, "Chart")

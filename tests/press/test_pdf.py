@@ -3,7 +3,7 @@ import re
 import pypdf
 import pytest
 
-from scarcity_monitor.press.pdf import lay_out
+from scarcity_monitor.press.printing import lay_out
 
 ODD = "<b>=A1+1 @fig-x {{7*7}}"
 

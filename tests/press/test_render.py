@@ -12,6 +12,7 @@ from bs4 import BeautifulSoup
 
 import scarcity_monitor
 from scarcity_monitor.cli import main
+from scarcity_monitor.edition import Edition
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.press.manifest import checksums
 from scarcity_monitor.press.project import create_project
@@ -124,6 +125,30 @@ def test_cells_run_again_only_when_code_or_data_change(study, make_book, tmp_pat
     assert shown("First", "one") == ("First one", "x")
     assert shown("Edited", "one") == ("Edited one", "x")
     assert shown("Edited", "two") == ("Edited two", "xx")
+
+
+def test_an_edit_to_the_bibliography_alone_reaches_the_text(study, make_book, tmp_path):
+    book = make_book("# Title\n\nAs @source shows.\n")
+    for year in (2020, 2021):
+        entry = f"@book{{source, author = {{{{Specimen}}}}, title = {{A}}, year = {year}}}"
+        (book / "references.bib").write_text(entry)
+        render(study, tmp_path / "out", book=book, engine="builtin", pdf=False)
+        assert f"As Specimen ({year}) shows." in words(content(tmp_path / "out" / "index.html"))
+
+
+def test_a_section_appears_once_its_file_is_there(dataset, make_book, tmp_path):
+    data = shutil.copytree(dataset, tmp_path / "data")
+    book = make_book('# Title\n\n::: {.needs inputs="fuel_prices"}\nWith fuel prices.\n:::\n')
+
+    def is_shown():
+        study = load_study(Edition(dataset=data), workers=1)
+        render(study, tmp_path / "out", book=book, engine="builtin", pdf=False)
+        return "With fuel prices." in words(content(tmp_path / "out" / "index.html"))
+
+    assert not is_shown()
+    header = "month,gas_eur_per_mwh_hhv,co2_eur_per_t,coal_eur_per_t,brent_eur_per_bbl"
+    (data / "fuels.csv").write_text(f"{header}\n2025-01,40,70,100,70\n")
+    assert is_shown()
 
 
 @pytest.mark.parametrize("engine", ENGINES)

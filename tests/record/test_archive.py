@@ -224,3 +224,11 @@ def test_the_pages_workflow_keeps_earlier_versions(tmp_path, rendered):
     assert adders(tmp_path / "served") == [4.0, 5.0]
     assert editions(tmp_path / "served")["2025"][1].publication.reason == "-1 MW, it's $HOME"
     assert check_archive(tmp_path / "served") == []
+
+
+def test_the_pages_workflow_uses_no_action_on_a_retired_node():
+    workflow = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text("utf-8"))
+    steps = [step for job in workflow["jobs"].values() for step in job["steps"] if "uses" in step]
+    used = dict(step["uses"].removeprefix("actions/").split("@v") for step in steps)
+    least = {"checkout": 6, "setup-python": 6, "upload-pages-artifact": 5, "deploy-pages": 5}
+    assert [action for action, version in least.items() if int(used[action]) < version] == []

@@ -71,10 +71,8 @@ def _is_ours(header: str) -> bool:
 
 def api_reply(name: str, reply: dict[str, Any], options: Options) -> Reading:
     """Parallel lists. None of the replies says which zone was asked for."""
-    notes: list[str] = []
     licence = str(reply.get("license_info") or "")
     source = f"{SOURCE}, {licence}" if licence.startswith("CC ") else SOURCE
-    notes += [f"its licence: {licence}"] * (source == SOURCE and bool(licence))
     if "price" in reply:
         series = {f"Day Ahead Auction Price ({reply.get('unit', '')})": reply["price"]}
     elif "production_types" in reply:
@@ -86,7 +84,8 @@ def api_reply(name: str, reply: dict[str, Any], options: Options) -> Reading:
             f"{name}: of Energy-Charts' replies, only prices, output and flows are read"
         )
     sheet = _sheet(name, reply, series)
-    sheet.notes += notes
+    if licence and source == SOURCE:
+        sheet.notes.append(f"its licence: {licence}")
     if "countries" in reply:
         return _flows(sheet, options, source)
     return _reading(sheet, options, "Energy-Charts reply", source)

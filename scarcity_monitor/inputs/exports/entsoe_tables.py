@@ -57,6 +57,7 @@ _MEASURE = re.compile(
 _SIGNS = re.compile(r"_actual_(aggregated|consumption)|total_load|day_ahead_price")
 _LABELS = ("area", "out_area", "in_area", "production_type")
 _LOADS = {"actual_load": "load", "forecasted_load": "load_forecast"}
+_CLIENT_SIGNS = {"fossil_gas", "wind_offshore", *_LOADS}
 _ROLES = {"actual_aggregated": False, "actual_consumption": True}
 _MEASURES = {
     "actual_total_load": "load",
@@ -284,9 +285,9 @@ def client_table(grid: Grid, options: Options) -> Reading | None:
                 for kind, role in zip(kinds, roles, strict=True)
             ]
             return _client_reading(Sheet(grid, row, options.given, header=header), options)
-        if {"fossil_gas", "wind_offshore", *_LOADS} & set(map(key_of, cells)):
+        if _CLIENT_SIGNS & set(map(key_of, cells)):
             sheet = timed_sheet(grid, options)
-            is_header = sheet and {"fossil_gas", "wind_offshore", *_LOADS} & set(sheet.keys)
+            is_header = sheet and _CLIENT_SIGNS & set(sheet.keys)
             return _client_reading(sheet, options) if sheet and is_header else None
     return None
 

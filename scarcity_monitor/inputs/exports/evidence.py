@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from models import home
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.inputs.content import file_name_of
+from scarcity_monitor.inputs.content import file_name_of, table_name
 from scarcity_monitor.inputs.exports.entsoe_names import production_type
 from scarcity_monitor.inputs.exports.plain import (
     CURRENCY,
@@ -203,7 +203,7 @@ def _keys(sheet: Sheet, said: list[str]) -> list[str]:
 
 
 def is_intraday_file(name: str) -> bool:
-    return file_name_of(name).lower().partition(".")[0] == "intraday"
+    return table_name(file_name_of(name)) == "intraday.csv"
 
 
 def other_auction_in(sheet: Sheet, said: list[str]) -> str:

@@ -13,7 +13,7 @@ from scarcity_monitor.inputs.exports.evidence import (
     other_auction_in,
     plain_reading,
 )
-from scarcity_monitor.inputs.exports.plain import keep_rows, timed_reading
+from scarcity_monitor.inputs.exports.plain import Name, keep_rows, timed_reading
 from scarcity_monitor.inputs.exports.reading import (
     DAY_FIRST,
     LOCAL_DAY_FIRST,
@@ -56,7 +56,7 @@ def _is_smard(keys: list[str]) -> bool:
 
 @headed(_is_smard)
 def smard_prices(sheet: Sheet) -> Reading:
-    def name(header: str) -> tuple[str, float] | None:
+    def name(header: str) -> Name | None:
         country, _, rest = header.partition("[")
         _, unit, factor = split_unit(key_of(rest.partition("]")[0]))
         zone = known_zone(country)
@@ -78,7 +78,7 @@ def nord_pool_prices(sheet: Sheet) -> Reading:
     measure = f"{auction}_price".lstrip("_")
     is_day_ahead = not auction and not is_intraday_file(sheet.name)
 
-    def name(header: str) -> tuple[str, float] | None:
+    def name(header: str) -> Name | None:
         match = _NORD_POOL_PRICE.fullmatch(key_of(header))
         return (named(measure, zone_of(match[1]), f"{match[2]}_per_mwh"), 1.0) if match else None
 

@@ -41,12 +41,8 @@ def read_file(path: Path, options: Options) -> Reading:
     if not others:
         return first
     layouts = ", ".join(dict.fromkeys(reading.layout for reading in readings))
-    if {reading.kind for reading in readings} not in (
-        {"series"},
-        {"rows"},
-        {"curves"},
-        {"outages"},
-    ):
+    kinds = {reading.kind for reading in readings}
+    if kinds not in ({"series"}, {"rows"}, {"curves"}, {"outages"}):
         raise InputError(f"{path}: holds tables that do not join ({layouts}); read them one by one")
     if first.kind == "series":
         pieces = (Piece(c, r.name, v) for r in readings for c, v in r.table.items())
@@ -118,7 +114,7 @@ def _is_units(keys: list[str]) -> bool:
 
 
 def _has_fuel_price(keys: list[str]) -> bool:
-    return any(field.name in keys for field in plants.FUEL_COLUMNS[1:])
+    return any(name in keys for name in plants.PRICES)
 
 
 @headed(_is_units)

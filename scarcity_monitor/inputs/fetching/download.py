@@ -8,7 +8,7 @@ from pathlib import Path
 from scarcity_monitor import progress
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs import plants
-from scarcity_monitor.inputs.dataset import table_path
+from scarcity_monitor.inputs.dataset import check_destination, table_path
 from scarcity_monitor.inputs.fetching import services, store
 from scarcity_monitor.inputs.fetching.connection import Connection
 from scarcity_monitor.inputs.fetching.entsoe import entsoe_requests
@@ -44,8 +44,7 @@ def download_year(
     year: int, dataset: Path, addresses: Mapping[str, str | None], token: str | None
 ) -> Downloads:
     """`addresses` replace the publishers' own, by key. With a token, ENTSO-E is asked."""
-    if dataset.exists() and not dataset.is_dir():
-        raise InputError(f"{dataset}: is a file; a dataset is a folder")
+    check_destination(dataset)
     publishers = [_moved(publisher, addresses.get(publisher.key)) for publisher in PUBLISHERS]
     downloads = Downloads(dataset / DOWNLOADS)
     with ExitStack() as stack:

@@ -14,9 +14,15 @@ from models.home import NEIGHBOURS
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.files import checksum
 from scarcity_monitor.inputs import plants
-from scarcity_monitor.inputs.content import file_name_of, files_below, is_document, read_content
-from scarcity_monitor.inputs.cross_border import DOMAINS_FILE
-from scarcity_monitor.inputs.dataset import table_path
+from scarcity_monitor.inputs.content import (
+    file_name_of,
+    files_below,
+    is_document,
+    read_content,
+    table_name,
+)
+from scarcity_monitor.inputs.cross_border import DOMAINS_FILE, EXCHANGES_FILE
+from scarcity_monitor.inputs.dataset import check_destination, table_path
 from scarcity_monitor.inputs.description import DESCRIPTION_FILE, Imported, read_description
 from scarcity_monitor.inputs.earlier import earlier_folders
 from scarcity_monitor.inputs.exports.elia import BALANCING_COLUMNS
@@ -35,7 +41,7 @@ from scarcity_monitor.inputs.importing import (
     record,
 )
 from scarcity_monitor.inputs.importing.revisions import Fetched, Memory
-from scarcity_monitor.inputs.inquiry_tables import LAYOUTS
+from scarcity_monitor.inputs.inquiry_tables import BIDS_FILE, LAYOUTS, RESERVE_FILE
 from scarcity_monitor.inputs.quarter_hours import QUARTERS_FILE, truly_finer, whole_hours
 from scarcity_monitor.inputs.resolution import averaged
 from scarcity_monitor.inputs.series import (
@@ -54,11 +60,10 @@ STEP_MINUTES = {
     _PARTS: 60,
     "imbalance.csv": 15,
     "balancing.csv": 15,
-    "reserve-left.csv": 15,
+    RESERVE_FILE: 15,
 }
-_KEYED_KINDS = ("units", "fuels", "fuels-daily", "availability")
 # Optional tables whose rows are not periods. They are known by name and copied as they are.
-_COPIED = ("balancing_bids.csv", "capacity_bids.csv")
+_COPIED = (BIDS_FILE, "capacity_bids.csv")
 
 
 @dataclass(frozen=True)
@@ -81,8 +86,7 @@ class Outcome:
 
 def import_files(paths: Sequence[Path], out: Path, options: Options, choices: Choices) -> Outcome:
     """Make or extend the dataset `out`. After any fault it is as it was."""
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out}: is a file; a dataset is a folder")
+    check_destination(out)
     batch = _Batch(options, choices)
     faults: list[str] = []
     files = list(_files(paths, out))
@@ -125,19 +129,18 @@ def _files(paths: Sequence[Path], out: Path) -> Iterator[Path]:
     return (path for path in dict.fromkeys(found) if path.name != DESCRIPTION_FILE)
 
 
-def _home_of(column: str, file_name: str) -> str | None:
+def _home_of(column: str, file: str) -> str | None:
     """The table that takes a column. An intraday price differs from another only by its file."""
-    for file, columns in LAYOUTS.items():
-        if file_name.lower().partition(".")[0] == file.removesuffix(".csv") and column in columns:
-            return file
+    if column in LAYOUTS.get(file, ()):
+        return file
     if column == IMBALANCE:
         return "imbalance.csv"
     if column == RESERVE_LEFT:
-        return "reserve-left.csv"
+        return RESERVE_FILE
     if column in BALANCING_COLUMNS:
         return "balancing.csv"
     if re.fullmatch("from_[a-z]{2}_mw", column):
-        return "exchanges.csv"
+        return EXCHANGES_FILE
     if column in derive.PARTS:
         return _PARTS
     far_away = column.startswith("price_") and column.split("_")[1] not in ("eur", *NEIGHBOURS)
@@ -161,7 +164,7 @@ class _Batch:
 
     def add(self, path: Path) -> None:
         into, layouts, sources = [], [], []
-        if (name := path.name.lower().partition(".")[0] + ".csv") in _COPIED:
+        if (name := table_name(path.name)) in _COPIED:
             self._copy(name, read_content(path).data, path)
             into, layouts = [name], ["copied as it is"]
         else:
@@ -187,12 +190,12 @@ class _Batch:
         self.outcome.remarks += [f"{reading.name}: {note}" for note in reading.notes]
         if reading.kind == "series":
             return self._take_series(reading)
-        if reading.kind in _KEYED_KINDS:
+        if reading.kind in merge.KEYED:
             self.keyed[f"{reading.kind}.csv"].append(reading)
             return [f"{reading.kind}.csv"]
         if reading.kind == "quotes":
             self.quotes.append(reading)
-            return fuels.file_of(reading) or [_RATES]
+            return [fuels.file_of(reading) or _RATES]
         if reading.kind == "plant list":
             self.plant_lists.append(reading)
             return ["units.csv"]
@@ -213,13 +216,12 @@ class _Batch:
 
     def _take_series(self, reading: Reading) -> list[str]:
         into, unused = [], []
-        file_name = file_name_of(reading.name)
-        is_mean = file_name.lower().partition(".")[0] + ".csv" == QUARTERS_FILE
+        file = table_name(file_name_of(reading.name))
         # A dataset's hourly prices are rounded, so the means of its own quarter-hours give way.
-        yielding = reading.table if is_mean else reading.second_hand
+        yielding = reading.table if file == QUARTERS_FILE else reading.second_hand
         self.second_hand |= {(reading.name, column) for column in yielding}
         for column, values in derive.with_net_batteries(reading.table).items():
-            home = _home_of(column, file_name)
+            home = _home_of(column, file)
             if values.isna().all():
                 unused += [f"{column} (no values)"] if home else []
                 continue
@@ -264,14 +266,14 @@ class _Batch:
                 self.pieces[SERIES].append(Piece(column, origin, values.round(6)))
 
     def add_quotes(self, reading: Reading) -> None:
-        if not (files := fuels.file_of(reading)):
+        if not (file := fuels.file_of(reading)):
             if not any(map(fuels.file_of, self.quotes)):
                 self.outcome.remarks.append(f"{reading.name}: give it with the prices in dollars")
             return
         converted = fuels.in_euros(reading, self.quotes, self.choices.usd_per_eur)
-        self.keyed[files[0]].append(converted)
+        self.keyed[file].append(converted)
         self.outcome.remarks += [f"{reading.name}: {note}" for note in converted.notes]
-        self.disclosed += [f"{files[0]}: {note}." for note in converted.notes[:1]]
+        self.disclosed += [f"{file}: {note}." for note in converted.notes[:1]]
 
     def add_plant(self, out: Path) -> None:
         fleet = plant_list.fleet(self.plant_lists, bool(self.outages)) if self.plant_lists else None

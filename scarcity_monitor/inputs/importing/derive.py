@@ -55,7 +55,7 @@ def lacking_borders(series: pd.DataFrame) -> list[str]:
 
 
 def _is_open(zone: str, times: pd.DatetimeIndex) -> pd.Series:
-    opened = pd.Timestamp(_OPENED.get(zone, "1950-01-01"), tz="CET")
+    opened = pd.Timestamp(_OPENED.get(zone, "1950-01-01"), tz=home.TIME_ZONE)
     return pd.Series(times >= opened, index=times)
 
 

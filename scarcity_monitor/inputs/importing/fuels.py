@@ -12,13 +12,12 @@ from scarcity_monitor.inputs.exports.reading import Reading
 from scarcity_monitor.inputs.headers import currency_of
 from scarcity_monitor.inputs.importing.merge import combined
 
-_RATE_LASTS = pd.Timedelta(days=6)  # over a weekend with holidays on both sides
 
-
-def file_of(reading: Reading) -> list[str]:
+def file_of(reading: Reading) -> str | None:
     """The dataset's file that takes these quotes. None takes a rate alone."""
-    monthly = reading.table.index.name == "month"
-    return ["fuels.csv" if monthly else "fuels-daily.csv"] * (list(reading.table) != [RATE])
+    if list(reading.table) == [RATE]:
+        return None
+    return "fuels.csv" if reading.table.index.name == "month" else "fuels-daily.csv"
 
 
 def in_euros(reading: Reading, quotes: Sequence[Reading], usd_per_eur: float | None) -> Reading:
@@ -47,7 +46,7 @@ def in_euros(reading: Reading, quotes: Sequence[Reading], usd_per_eur: float | N
     table = pd.DataFrame(columns).round(4).dropna(how="all")
     if table.index.name == "date":
         return replace(reading, table=table, kind="fuels-daily", notes=tuple(notes))
-    table = table.reindex(columns=[field.name for field in plants.FUEL_COLUMNS[1:]])
+    table = table.reindex(columns=list(plants.PRICES))
     return replace(reading, table=table, kind="fuels", notes=tuple(notes))
 
 
@@ -59,9 +58,9 @@ def _rates(periods: pd.Index, quotes: Sequence[Reading]) -> pd.Series:
     if daily.empty:
         return rates
     if periods.name == "date":
-        return daily.reindex(periods, method="ffill", tolerance=_RATE_LASTS).fillna(rates)
+        return daily.reindex(periods, method="ffill", tolerance=plants.QUOTE_LASTS).fillna(rates)
     days = pd.date_range(daily.index[0].replace(day=1), daily.index[-1] + pd.offsets.MonthEnd(0))
-    near = daily.reindex(days, method="nearest", tolerance=_RATE_LASTS)
+    near = daily.reindex(days, method="nearest", tolerance=plants.QUOTE_LASTS)
     whole = near.notna().groupby(days.strftime("%Y-%m")).all()
     means = daily.groupby(daily.index.strftime("%Y-%m")).mean().where(whole)
     return rates.fillna(means.reindex(periods))

@@ -20,7 +20,7 @@ from scarcity_monitor.inputs.table import Number, Time, find_sheet, read_table
 from scarcity_monitor.tidy import stamp
 
 _REMEDY = "nothing was written; to let one file prevail, import it after the other with --replace"
-_KEYED = {
+KEYED = {
     "units": (plants.UNIT_COLUMNS, plants.units_in),
     "fuels": (plants.FUEL_COLUMNS, plants.fuels_in),
     "fuels-daily": (plants.DAILY_FUEL_COLUMNS, plants.daily_fuels_in),
@@ -34,7 +34,7 @@ def merged_series(
     new: list[Piece],
     minutes: int | None,
     replace: bool,
-    memory: Memory | None = None,
+    memory: Memory | None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The file's table with `new` in it, and a line on each column's overlaps."""
     old = _existing_series(folder, file, minutes)
@@ -83,14 +83,14 @@ def _existing_series(folder: Path, file: str, minutes: int | None) -> list[Piece
 
 
 def merged_rows(
-    folder: Path, readings: Sequence[Reading], replace: bool, memory: Memory | None = None
+    folder: Path, readings: Sequence[Reading], replace: bool, memory: Memory | None
 ) -> pd.DataFrame:
     """Units, fuels or availability: new rows follow the old, and blank cells are filled in."""
     kind = readings[0].kind
     table = combined(readings)
     old = table[:0]
     if path := _existing(folder, f"{kind}.csv"):
-        columns, read = _KEYED[kind]
+        columns, read = KEYED[kind]
         sheet = find_sheet(path, columns)
         old = read(sheet)
         if sum(map(bool, sheet.headers)) > len(old.columns) + 1:

@@ -15,7 +15,6 @@ from models.adequacy.draws import Batch, batches
 from models.adequacy.risk import Need, firm_needs_mw
 from models.adequacy.system import System
 from models.adequacy.weather import WeatherYear, weather_years
-from models.clock import local_days
 from models.investment.country import Economics
 from models.margins.plants import yearly_costs
 from models.market.costs import typical_cost_eur_per_mwh
@@ -24,7 +23,7 @@ from models.plants import FUELS
 from scarcity_monitor.edition.data import DataAssumptions
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs.dataset import Dataset, load_dataset
-from scarcity_monitor.inputs.earlier import earlier_folders
+from scarcity_monitor.inputs.earlier import check_apart, earlier_folders
 from scarcity_monitor.study.session import Study, prepared, remembered
 from scarcity_monitor.study.topics import market
 from scarcity_monitor.study.topics.years import whole_dataset
@@ -50,8 +49,8 @@ def _year(study: Study) -> Study:
         return study
     with suppress(InputError):  # gaps outside the period must not stop the rest of the report
         whole = study.varied({"start": None, "end": None})
-        first, last = local_days(whole.dataset.series.index)[[0, -1]]
-        start = local_days(study.dataset.series.index)[0]
+        first, last = whole.dataset.days[[0, -1]]
+        start = study.dataset.days[0]
         while (following := first + pd.DateOffset(years=1)) <= start:
             first = following
         end = min(following - pd.Timedelta(days=1), last)
@@ -94,22 +93,21 @@ def weather(study: Study) -> Weather:
     if lacking := _lacks_a_year(study):
         raise InputError(*(f"{study.dataset.folder}: adequacy needs {what}" for what in lacking))
     study = year(study)
-    data, rules = study.dataset, study.edition.market
-    years, unused, days = [], [], data.series.index
-    for folder in earlier_folders(data.folder, study.edition.earlier):
-        past = study.varied(whole_dataset(folder) | {"data.max_gap_h": _WEATHER_GAP_H})
-        if past.dataset.synthetic != data.synthetic:
-            raise InputError(f"{folder} and {data.folder}: one is synthetic and the other is not")
-        if past.dataset.series.index.isin(days).any():
-            raise InputError(f"{folder}: covers days of another dataset; give each day once")
-        days = days.union(past.dataset.series.index)
+    data = study.dataset
+    earlier = [
+        study.varied(whole_dataset(folder) | {"data.max_gap_h": _WEATHER_GAP_H})
+        for folder in earlier_folders(data.folder, study.edition.earlier)
+    ]
+    check_apart([(each.dataset, each.dataset.days) for each in (study, *earlier)])
+    years, unused = [], []
+    for past in earlier:
         if lacking := _lacks_weather(past.dataset, data):
             unused.append(f"{past.dataset.name} has no series of {' or '.join(lacking)}")
         elif found := weather_years(_hourly(past.dataset)):
             years += found
         else:
             unused.append(f"{past.dataset.name} covers too little of a year")
-    balance = pd.concat(month.balance(rules) for month in market.months(study).values())
+    balance = market.balance(study)
     own = _hourly(data).join(balance[["nuclear_mw", "net_import_mw"]])
     gas = market.heat_cost_eur_per_mwh(study)["gas"].clip(lower=1)
     own["price_eur_per_mwh"] = data.series["price_eur_per_mwh"] * gas.mean() / gas

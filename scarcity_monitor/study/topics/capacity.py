@@ -90,13 +90,12 @@ def paybacks(study: Study) -> pd.DataFrame:
     rules = study.edition.capacity
     base, duration_h = rules.indexation_base_eur_per_mwh, durations_h(price.index)
     base = hourly_means(price).mean() if base == "none" else base
-    in_force = {
-        "strike": strike,
-        "reference": rules.reference_strike_eur_per_mwh,
-        "indexed": indexed_strike(price, strike, base),
+    contracts = {
+        "strike": (strike, 1.0),
+        "reference": (rules.reference_strike_eur_per_mwh, 1.0),
+        "indexed": (indexed_strike(price, strike, base), 1.0),
+        "unavailable": (strike, rules.thermal_derating),
     }
-    contracts = {name: (level, 1.0) for name, level in in_force.items()}
-    contracts["unavailable"] = (strike, rules.thermal_derating)
     rows = {}
     for name, (level, availability) in contracts.items():
         due = payback(price, level, availability=availability, period_h=duration_h).payback_eur

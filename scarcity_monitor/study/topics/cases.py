@@ -103,7 +103,7 @@ class Case:
         plan, dataset = self.base.edition.sweep, self.base.dataset
         assert self.draw and dataset.units is not None and dataset.fuels is not None
         if "outages" in self.drawn:
-            days = local_days(dataset.series.index).unique()
+            days = dataset.days
             recorded = pd.DataFrame() if dataset.availability is None else dataset.availability
             availability = draw_availability(
                 recorded.reindex(index=days, columns=dataset.units.index).astype(float).fillna(1.0),

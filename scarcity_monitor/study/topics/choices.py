@@ -40,10 +40,8 @@ def contested(study: Study) -> dict[str, list[Option]]:
     standby_mw = second["strategic_reserve_mw"]
     official = [row.value for row in dated_table()[_VOLL].rows if row.standing == "verified"][-1]
     volls = first["voll_eur_per_mwh"], second["high_voll_eur_per_mwh"], official
-    is_fitted, is_realised = (
-        not study.missing("imbalance_fit"),
-        not study.missing("system_imbalance"),
-    )
+    is_fitted = not study.missing("imbalance_fit")
+    is_realised = not study.missing("system_imbalance")
     choices: dict[str, list[tuple[str, str, Any]]] = {
         "Storage": [
             ("Storage not counted", "storage_share", 0.0),

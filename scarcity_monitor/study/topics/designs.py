@@ -135,6 +135,7 @@ def variants(study: Study) -> pd.DataFrame:
     return pd.concat(tables)
 
 
+# Only the chapters of release 0.1.0 call the next three.
 @remembered
 def bid_by_strike(study: Study) -> pd.DataFrame:
     strikes = sorted({*STRIKES_EUR_PER_MWH, strike_price(study)})

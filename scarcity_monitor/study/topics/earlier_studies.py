@@ -110,6 +110,7 @@ def _repriced(study: Study) -> pd.DataFrame:
         for case, setting in settings.items()
         for name, correlation in _CORRELATIONS.items()
     }
+    # Only the chapters of release 0.1.0 quote the first two.
     changes["alternative", "published_table"] = {"shortage_statistics": "published"}
     changes["alternative", "before_imbalance"] = {"reserve_after_imbalance": False}
     changes["alternative", "no_storage"] = {"storage_share": 0.0}

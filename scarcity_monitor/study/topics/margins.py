@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from models.clock import local_days
 from models.margins import plants
 from models.margins.plants import REFERENCE_PLANTS, THERMAL, Conditions
 from models.market.fleet import roles, with_raised_efficiency
@@ -43,7 +42,7 @@ def daily(study: Study) -> pd.DataFrame:
 
     Each day bears an equal share of its year's costs.
     """
-    days = local_days(study.dataset.series.index).unique()
+    days = study.dataset.days
     share_of_year = pd.Series(1 / (365 + days.is_leap_year), days)
     costs = plants.yearly_costs(
         study.edition.margins, study.edition.scarcity.investment_cost_eur_per_mwh

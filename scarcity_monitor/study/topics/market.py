@@ -44,6 +44,12 @@ def months(study: Study) -> dict[str, Month]:
 
 
 @remembered
+def balance(study: Study) -> pd.DataFrame:
+    """The dataset's hours after reconciliation."""
+    return pd.concat(month.balance(study.edition.market) for month in months(study).values())
+
+
+@remembered
 def heat_cost_eur_per_mwh(study: Study) -> pd.DataFrame:
     """Of each fuel with its CO2, by hour."""
     rules = study.edition.market
@@ -66,17 +72,17 @@ def month_jobs(study: Study) -> dict[str, Job]:
 @prepared("simulation")
 def simulation(study: Study, month: str | None = None) -> Simulation:
     """The whole span, or one month of it such as `2013-01`."""
-    parts = study.run(_jobs(study, month), "Simulating months")
+    parts = study.run(jobs_of(study, month), "Simulating months")
     return whole_period(study.edition.market.price_model, *parts)
 
 
 @remembered
 def simulation_job(study: Study, month: str | None, price_model: str) -> Job:
     """Stands for `simulation` in other jobs, whose keys are then quick to work out."""
-    return Job(whole_period, (price_model, *_jobs(study, month)))
+    return Job(whole_period, (price_model, *jobs_of(study, month)))
 
 
-def _jobs(study: Study, month: str | None) -> list[Job]:
+def jobs_of(study: Study, month: str | None) -> list[Job]:
     jobs = month_jobs(study)
     if month is None:
         return list(jobs.values())

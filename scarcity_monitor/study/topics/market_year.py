@@ -72,6 +72,7 @@ def running_costs(study: Study, times: pd.DatetimeIndex) -> pd.DataFrame:
     return typical_cost_eur_per_mwh(heat).dropna(axis="columns")
 
 
+# Only the chapters of release 0.1.0 call this.
 def gas_margin(study: Study) -> pd.DataFrame:
     """Hourly price, fuel and CO2 cost, and profit of a typical CCGT that is free to stop."""
     price = prices(study)

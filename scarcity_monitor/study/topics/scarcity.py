@@ -81,6 +81,7 @@ def expected_adder_eur_per_mwh(study: Study) -> float:
     return mean_adders(study, [changes])[0]
 
 
+# Only the chapters of release 0.1.0 call this.
 def adder_with_ample_water_eur_per_mwh(study: Study) -> float:
     return mean_adders(study, [{"scarcity.storage_sustain_h": 0.0}])[0]
 

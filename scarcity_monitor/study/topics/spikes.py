@@ -11,10 +11,10 @@ from models.inquiry import profile, spikes
 from models.market.fleet import pumped_plants
 from models.plants import FUEL_OUTPUTS, technologies
 from scarcity_monitor.inputs.published import published_figures
+from scarcity_monitor.inputs.series import PRICE
 from scarcity_monitor.study.session import Study, remembered
 from scarcity_monitor.study.topics import balancing
 
-PRICE = "price_eur_per_mwh"
 _ZONE_PRICE = re.compile(r"price_([a-z]{2}(?:_[a-z]{2})?)_eur_per_mwh")
 
 
@@ -111,10 +111,8 @@ def _margin(study: Study) -> pd.Series | None:
 def hourly(study: Study) -> pd.DataFrame:
     """Every hourly measure that the dataset supports."""
     series, measured = study.dataset.series, balancing.outturn(study)
-    intraday, short_price = (
-        balancing.hourly_table(study, "intraday.csv"),
-        balancing.short_price(study),
-    )
+    intraday = balancing.hourly_table(study, "intraday.csv")
+    short_price = balancing.short_price(study)
     measures = series.filter([PRICE, "nuclear_mw", "net_import_mw"]).assign(
         margin_mw=_margin(study),
         intraday_eur_per_mwh=intraday.get(PRICE),

@@ -13,16 +13,10 @@ from scarcity_monitor.jobs.runner import Job
 from scarcity_monitor.study.session import Study, prepared, remembered
 from scarcity_monitor.study.topics import market
 from scarcity_monitor.study.topics.cases import tightest_month
+from scarcity_monitor.study.topics.market import balance
 from scarcity_monitor.study.topics.market_year import prices as observed_prices
 
 _TRACE_MW = 1e-3
-
-
-@remembered
-def balance(study: Study) -> pd.DataFrame:
-    """The dataset's hours after reconciliation."""
-    rules = study.edition.market
-    return pd.concat(month.balance(rules) for month in market.months(study).values())
 
 
 @remembered
@@ -66,10 +60,8 @@ def against_prices(study: Study) -> Simulation:
 def rival_gas_error_mw(study: Study) -> tuple[float, float]:
     """In the tightest month: the simulation's mean absolute error, and its rival's."""
     rival = against_prices(study).hourly
-    own, observed = (
-        market.simulation(study).hourly.loc[rival.index],
-        balance(study).loc[rival.index],
-    )
+    own = market.simulation(study).hourly.loc[rival.index]
+    observed = balance(study).loc[rival.index]
     first, second = (float((s["gas_mw"] - observed["gas_mw"]).abs().mean()) for s in (own, rival))
     return first, second
 

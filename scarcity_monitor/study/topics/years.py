@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.clock import local_days
 from scarcity_monitor.errors import InputError
-from scarcity_monitor.inputs.earlier import earlier_folders
+from scarcity_monitor.inputs.earlier import check_apart, earlier_folders
 from scarcity_monitor.study.session import Study, prepared, remembered
 from scarcity_monitor.study.topics import margins, market_year, spikes
 
@@ -17,7 +17,7 @@ def _folders(study: Study) -> list[Path]:
 
 
 def _lacks_years(study: Study) -> list[str]:
-    if _folders(study) or len(_days(study)) > 366:
+    if _folders(study) or len(study.dataset.days) > 366:
         return []
     return ["earlier (datasets of past years, named in the edition)"]
 
@@ -30,10 +30,6 @@ def whole_dataset(folder: Path) -> dict[str, object]:
     return {"dataset": folder.absolute(), "start": None, "end": None, "data.long_gaps": "drop"}
 
 
-def _days(study: Study) -> pd.DatetimeIndex:
-    return local_days(study.dataset.series.index).unique()
-
-
 def _daily(study: Study) -> pd.DataFrame:
     price = market_year.prices(study)
     hours = pd.DataFrame({"hours": 1, "price_sum": price, "negative_hours": price < 0})
@@ -44,14 +40,7 @@ def _daily(study: Study) -> pd.DataFrame:
 
 
 def _joined(parts: Sequence[tuple[Study, pd.DatetimeIndex]]) -> pd.DataFrame:
-    """These days of each study. No day may come twice, nor a synthetic one among real ones."""
-    for place, (study, days) in enumerate(parts):
-        for other, taken in parts[:place]:
-            both = f"{other.dataset.folder} and {study.dataset.folder}"
-            if len(twice := days.intersection(taken)):
-                raise InputError(f"{both} both cover {twice[0]:%Y-%m-%d}; give each day once")
-            if study.dataset.synthetic != other.dataset.synthetic:
-                raise InputError(f"{both}: one is synthetic and the other is not")
+    check_apart([(study.dataset, days) for study, days in parts])
     return pd.concat(_daily(study).loc[days] for study, days in parts).sort_index()
 
 
@@ -66,7 +55,7 @@ def _by_year(daily: pd.DataFrame) -> pd.DataFrame:
 
 def trend(studies: Sequence[Study]) -> pd.DataFrame:
     """By calendar year, over the days that the studies cover. Nothing is scaled to a whole year."""
-    return _by_year(_joined([(study, _days(study)) for study in studies]))
+    return _by_year(_joined([(study, study.dataset.days) for study in studies]))
 
 
 @remembered
@@ -81,8 +70,8 @@ def compared(study: Study) -> pd.DataFrame:
 
     A year is `comparable` if it has all of them.
     """
-    own = _days(study)
-    parts = [(past, _days(past)[_days(past) < own[0]]) for past in earlier(study)]
+    own = study.dataset.days
+    parts = [(past, past.dataset.days[past.dataset.days < own[0]]) for past in earlier(study)]
     for past, days in parts:
         if days.empty:
             raise InputError(f"earlier: {past.dataset.folder} has no day before {own[0]:%Y-%m-%d}")
