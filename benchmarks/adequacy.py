@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.datasets import study_of
-from benchmarks.measure import Row, command, measured, show
+from benchmarks.measure import Row, command, measured
 from models.adequacy.draws import batches
 from models.adequacy.risk import Estimate, risks
 from models.adequacy.system import Response, System
@@ -66,8 +66,3 @@ def run() -> Iterator[Row]:
         ours, hours = measured(f"Loss of load alone: ours{name}", lole_h, own)
         speed = f"{found['cpu_s'] / ours['cpu_s']:.0f} times less CPU"
         yield ours | {"note": f"{hours.mean:.2f} ± {hours.error:.2f} h; {speed}"}
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)

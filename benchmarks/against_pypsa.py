@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from benchmarks.datasets import month_of
 from benchmarks.market import solved_cost_eur
-from benchmarks.measure import Row, measured, show
+from benchmarks.measure import Row, measured, typical
 from models.market.assumptions import MarketAssumptions
 from models.market.month import build_system
 
@@ -27,11 +27,6 @@ def run() -> Iterator[Row]:
             yield theirs | {"note": f"EUR {their_eur:,.0f}"}
             for way, whole in (("ours", False), ("ours, binary throughout", True)):
                 search = rules.model_copy(update={"whole_lookahead": whole})
-                ours, (our_eur, _) = measured(f"{work}: {way}", solved_cost_eur, system, search)
+                ours, (our_eur, _) = typical(f"{work}: {way}", solved_cost_eur, system, search)
                 speed, extra = theirs["cpu_s"] / ours["cpu_s"], our_eur / their_eur - 1
                 yield ours | {"note": f"{speed:.1f} times faster; cost {extra:+.3%}"}
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)

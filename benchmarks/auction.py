@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.datasets import DATA
-from benchmarks.measure import Row, command, measured, show
+from benchmarks.measure import Row, command, measured, typical
 from models.auction.book import Block, Branch, Line, OrderBook
 from models.auction.clearing import clear
 from models.auction.outcome import Outcome
@@ -102,10 +102,5 @@ def run() -> Iterator[Row]:
     work = "Clear 4 flow-based zones, 96 periods, 57,600 orders and 700 blocks"
     yield _noted(*measured(work, clear, made_up_day()))
     if (path := DATA / "order-books-italy" / "2025-04-01.json.gz").exists():
-        yield _noted(*measured("Read and clear the Italian day 2025-04-01", _clear_file, path))
-        yield measured("clear that day, start-up included", command, ["clear", str(path)])[0]
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)
+        yield _noted(*typical("Read and clear the Italian day 2025-04-01", _clear_file, path))
+        yield typical("clear that day, start-up included", command, ["clear", str(path)])[0]

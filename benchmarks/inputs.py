@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Row, measured, show
+from benchmarks.measure import Row, measured
 from models.clock import TIME_ZONE
 from scarcity_monitor.errors import InputError
 from scarcity_monitor.inputs.dataset import load_dataset
@@ -119,8 +119,3 @@ def run() -> Iterator[Row]:
         row, message = measured("refuse an archive past the limit", _refuse, bomb)
         yield row | {"note": message}
     yield measured("load the demo dataset", _load, demo_folder(cache_folder()))[0]
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Row, measured, show
+from benchmarks.measure import Row, measured
 from models.inquiry.assumptions import InquiryAssumptions
 from models.inquiry.spikes import find_spikes
 from scarcity_monitor.edition import Edition
@@ -35,8 +35,3 @@ def run() -> Iterator[Row]:
         "Resilience of the demo's order books", _clear_books, load_study(Edition())
     )
     yield row | {"note": f"{books} books"}
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)

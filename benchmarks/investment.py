@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.datasets import study_of
-from benchmarks.measure import Row, command, measured, show
+from benchmarks.measure import Row, command, measured
 from models.adequacy.draws import batches
 from models.adequacy.system import System
 from models.investment.designs import ENERGY_ONLY, compare
@@ -72,8 +72,3 @@ def run() -> Iterator[Row]:
     ours, our_mw = measured("Free entry and exit: ours", ours_mw, market)
     apart_mw = max(abs(our_mw[kind] - mw) for kind, mw in their_mw.items())
     yield ours | {"note": f"No technology differs by more than {apart_mw:.2f} MW"}
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)

@@ -19,9 +19,16 @@ def measured(work: str, function: Callable[..., Any], *arguments: Any) -> tuple[
 
     CPU time includes any processes that the work starts; memory is that of the largest one.
     """
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    # A spawned process would count this one's peak memory as its own.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
         usage, result = pool.submit(_run, function, arguments).result()
     return {"work": work, **usage, "note": ""}, result
+
+
+def typical(work: str, function: Callable[..., Any], *arguments: Any) -> tuple[Row, Any]:
+    """The middle one of three runs, for work so short that a busy moment would decide it."""
+    runs = [measured(work, function, *arguments) for _ in range(3)]
+    return sorted(runs, key=lambda run: run[0]["wall_s"])[1]
 
 
 def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Row, Any]:

@@ -1,6 +1,5 @@
 """The real-time layer on a simulated year, and the mean adder of each dataset under other rules.
 
-python -m benchmarks.scarcity           the timing
 python -m benchmarks.scarcity YEAR...   the adders of these datasets, and how their fleets run
 """
 
@@ -10,7 +9,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from benchmarks.datasets import study_of
-from benchmarks.measure import Row, measured, show
+from benchmarks.measure import Row, measured
 from models.scarcity.outcome import outcome
 from scarcity_monitor.edition import Edition
 from scarcity_monitor.study.session import load_study
@@ -71,9 +70,6 @@ def fleets(year: int) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    if years := [int(word) for word in sys.argv[1:]]:
-        print(pd.concat(map(mean_adders, years), axis=1).round(3).to_string())
-        print(pd.concat(map(fleets, years), keys=years).round(3).to_string())
-    else:
-        for row in run():
-            show(row)
+    years = [int(word) for word in sys.argv[1:]] or [2013]
+    print(pd.concat(map(mean_adders, years), axis=1).round(3).to_string())
+    print(pd.concat(map(fleets, years), keys=years).round(3).to_string())

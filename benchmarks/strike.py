@@ -8,7 +8,7 @@ import holidays
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Row, measured, show
+from benchmarks.measure import Row, typical
 from models.strike.calendar import winter_days
 from scarcity_monitor.inputs.demo.strike import PRICE_LEVELS, day_files
 from scarcity_monitor.inputs.exchange.reader import calibrate_files
@@ -83,16 +83,11 @@ def run() -> Iterator[Row]:
             files = sum(len(list(winter.iterdir())) for winter in winters)
             millions = sum(rows[winter] for winter in winters) / 1e6
             work = f"Strike calibration, {files} files, {millions:.1f} million rows"
-            ours, found = measured(work, calibration, winters)
+            ours, found = typical(work, calibration, winters)
             yield ours | {"note": f"{ours['wall_s'] / millions:.2f} s per million rows"}
-        plain, expected = measured("Plain pandas loop on the same files", plain_pandas, winters)
+        plain, expected = typical("Plain pandas loop on the same files", plain_pandas, winters)
     if found != expected:
         raise RuntimeError(f"the plain loop gives the range {expected}, not {found}")
     wall, cpu = (plain[clock] / ours[clock] for clock in ("wall_s", "cpu_s"))
     note = f"same range; {wall:.1f} times the calibration's wall time, {cpu:.1f} times its CPU time"
     yield plain | {"note": note}
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)

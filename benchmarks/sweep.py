@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measure import Row, measured, show
+from benchmarks.measure import Row, measured
 from scarcity_monitor.study.session import choose_edition, load_study
 from scarcity_monitor.study.topics import market, sweep
 
@@ -23,8 +23,3 @@ def run() -> Iterator[Row]:
         for work in ("Demo sweep, its year already simulated", "The same sweep from the cache"):
             row, cases = measured(work, _sweep, Path(scratch))
             yield row | {"note": f"{cases} cases, one worker"}
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)

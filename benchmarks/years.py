@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from benchmarks.datasets import study_of
-from benchmarks.measure import Row, command, measured, show
+from benchmarks.measure import Row, command, measured
 from models.clock import local_months
 from scarcity_monitor.inputs.dataset import Dataset
 
@@ -23,21 +23,21 @@ def write_repeated(dataset: Dataset, years: int, folder: Path) -> None:
     folder.mkdir()
     series.to_csv(folder / "series.csv", date_format="%Y-%m-%dT%H:%M:%SZ")
     fuels.to_csv(folder / "fuels.csv")
+    if (daily := dataset.daily_fuels) is not None:
+        daily = pd.concat(daily.shift(freq=year * _YEAR) for year in range(years))
+        daily.to_csv(folder / "fuels-daily.csv", index_label="date")
     shutil.copyfile(dataset.path("units.csv"), folder / "units.csv")
 
 
+def _simulated(work: str, data: Path) -> Row:
+    with TemporaryDirectory(prefix="scarcity-monitor-") as out:
+        return measured(work, command, ["simulate", str(data), "--out", out, "--no-cache"])[0]
+
+
 def run() -> Iterator[Row]:
-    dataset, rows = study_of(2022).dataset, []
-    for years in (1, 10):
-        with TemporaryDirectory(prefix="scarcity-monitor-") as scratch:
-            data = Path(scratch) / "data"
-            write_repeated(dataset, years, data)
-            words = ["simulate", str(data), "--out", f"{scratch}/out", "--no-cache"]
-            rows.append(measured(f"simulate {dataset.name} x {years}", command, words)[0])
-        cpu, memory = (rows[-1][key] / rows[0][key] for key in ("cpu_s", "peak_mb"))
-        yield rows[-1] | {"note": f"{cpu:.1f} times one year's CPU, {memory:.2f} times its memory"}
-
-
-if __name__ == "__main__":
-    for row in run():
-        show(row)
+    dataset = study_of(2022).dataset
+    yield (one := _simulated(f"simulate {dataset.name}", dataset.folder))
+    with TemporaryDirectory(prefix="scarcity-monitor-") as scratch:
+        write_repeated(dataset, 10, data := Path(scratch) / "data")
+        ten = _simulated("That year ten times over", data)
+    yield ten | {"note": f"{ten['peak_mb'] / one['peak_mb']:.2f} times one year's memory"}
