@@ -46,6 +46,12 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+@dataclass
+class _Kept:
+    blocks: int = 0  # of `keeping_workers` that are in force
+    idle: list[Pool] = field(default_factory=list)
+
+
 @dataclass(frozen=True)
 class Runner:
     cache: Cache
@@ -53,8 +59,7 @@ class Runner:
     scheduler: str | None = None  # a Dask scheduler's address, in place of local workers
     isolated: bool = False  # use a worker even for one call at a time, so a crash is survived
     pool: Pool | None = None  # one that stays open, in place of all these
-    # A stack for each `keeping_workers` in force, of pools that wait for more work.
-    _spare: list[list[Pool]] = field(default_factory=list, repr=False, compare=False)
+    _kept: _Kept = field(default_factory=_Kept, repr=False, compare=False)
 
     @contextmanager
     def keeping_workers(self) -> Iterator[None]:
@@ -62,13 +67,13 @@ class Runner:
 
         An inner block takes over those of the outer one, and ends them.
         """
-        self._spare.append(spare := self._spare[-1] if self._spare else [])
+        self._kept.blocks += 1
         try:
             yield
         finally:
-            self._spare.pop()
-            while spare:
-                spare.pop().close()
+            self._kept.blocks -= 1
+            while self._kept.idle:
+                self._kept.idle.pop().close()
 
     def run(self, jobs: Sequence[Job], label: str) -> list[Any]:
         """The results in the order of `jobs`. The first failure is raised, and stops the rest."""
@@ -143,12 +148,12 @@ class Runner:
         if self.pool:
             yield self.pool
             return
-        is_kept = bool(self._spare) and self.workers > 1 and not self.scheduler
-        spare = self._spare[-1] if is_kept else []
+        is_kept = self._kept.blocks > 0 and self.workers > 1 and not self.scheduler
+        idle = self._kept.idle if is_kept else []
         with ExitStack() as stack:
-            yield (pool := stack.enter_context(closing(spare.pop() if spare else self._new_pool())))
+            yield (pool := stack.enter_context(closing(idle.pop() if idle else self._new_pool())))
             if is_kept:  # not reached after a fault, when calls may still be running
-                spare.append(pool)
+                idle.append(pool)
                 stack.pop_all()
 
     def _new_pool(self) -> Pool:
