@@ -3,8 +3,8 @@
 from models.scarcity.reserves import outside_market_mw
 from models.scarcity.shortage import published_statistics
 from scarcity_monitor.facts import Basis, optional, quoted
-from scarcity_monitor.figures import say
 from scarcity_monitor.figures.adders import adder_bill, adder_price, is_material
+from scarcity_monitor.figures.adequacy import LEAST_LOLE_H, lole
 from scarcity_monitor.figures.demand_curves import deepest_level
 from scarcity_monitor.study.session import Study
 from scarcity_monitor.study.topics import choices, market, record, scarcity, scenarios
@@ -14,12 +14,6 @@ _ADDER = "adder_eur_per_mwh"
 _NOTABLE_EUR_PER_MWH = 1.0
 _NOTABLE_MW = 200  # about a CCGT at its minimum load
 _FEW_INTERVALS = 10
-_LEAST_HOURS = 0.01
-
-
-def _risk(hours: float) -> say.Words:
-    shown = say.quantity(max(hours, _LEAST_HOURS), "hours", 2)
-    return say.text(f"under {shown}") if hours < _LEAST_HOURS else shown
 
 
 class Adder:
@@ -81,11 +75,11 @@ class Schedule:
             "loss_of_load_hours",
             "Expected loss of load within a quarter-hour’s notice",
             adders.loss_of_load_hours,
-            _risk(adders.loss_of_load_hours),
+            lole(adders.loss_of_load_hours),
         )
-        self.priced_risk = _risk(adders.priced_risk_hours)
+        self.priced_risk = lole(adders.priced_risk_hours)
         self.prices_more_risk = adders.priced_risk_hours > max(
-            adders.loss_of_load_hours, _LEAST_HOURS
+            adders.loss_of_load_hours, LEAST_LOLE_H
         )
         self.exhausted_count: int = (table["left_slow_mw"] <= 0).sum()
         self.fast_exhausted_count: int = (table["left_fast_mw"] <= 0).sum()

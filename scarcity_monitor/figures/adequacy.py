@@ -16,6 +16,8 @@ from scarcity_monitor.study.topics import adequacy
 _NEED = "Firm capacity needed (MW)"
 _SURPLUS = "A negative need is a surplus."
 
+LEAST_LOLE_H = 0.01
+
 
 def _origin(study: Study) -> dict[str, Any]:
     return summary_of(study, "This report’s draws of weather and outages", "simulated")
@@ -26,6 +28,9 @@ def rounded_mw(power_mw: float) -> say.Words:
 
 
 def lole(hours: float) -> say.Words:
+    """A small risk is not shown as none."""
+    if hours < LEAST_LOLE_H:
+        return say.text(f"under {lole(LEAST_LOLE_H)}")
     return say.quantity(hours, "hours", 1 if hours >= 0.95 else 2)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from scarcity_monitor.figures import charts, drawing, say, theme
+from scarcity_monitor.figures.adequacy import lole
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
 from scarcity_monitor.tidy import csv_text
 
@@ -47,6 +48,11 @@ def test_wording(said, expected):
 def test_an_inline_expression_must_give_text_or_a_number():
     with pytest.raises(TypeError, match="text or a number"):
         say.inline(None)
+
+
+def test_a_small_risk_is_not_shown_as_none():
+    shown = [str(lole(hours)).replace("\xa0", " ") for hours in (0.002, 0.25, 3.04)]
+    assert shown == ["under 0.01 hours", "0.25 hours", "3.0 hours"]
 
 
 def test_synthetic_data_is_never_called_observed(study):
