@@ -4,7 +4,8 @@
 
 Each dataset that has the neighbours' prices is scored with values fitted on the others. One fit
 is noisy, so the shipped defaults are the median of those fits and of one on all datasets. The
-last lines give that median, and its scores with and without the neighbours' prices.
+last lines give that median anew, and score the shipped defaults with and without the neighbours'
+prices.
 """
 
 import json
@@ -16,11 +17,10 @@ from models.market.border_prices import coupled_prices
 from scarcity_monitor.commands.calibrate import SAMPLE_DAYS
 from scarcity_monitor.edition import Edition
 from scarcity_monitor.study.calibration import fit, histories, score
-from scarcity_monitor.study.session import load_study
+from scarcity_monitor.study.session import Study, load_study
 
 
-def main(folders: list[Path]) -> None:
-    studies = [load_study(Edition(dataset=folder)) for folder in folders]
+def left_out(studies: list[Study]) -> None:
     runner, rules = studies[0].runner, studies[0].edition.market
     fits = [fit(runner, histories(studies), rules, SAMPLE_DAYS)]
     for study in studies:
@@ -32,12 +32,18 @@ def main(folders: list[Path]) -> None:
         print(json.dumps({"left_out": study.dataset.name, **errors, "market": values}), flush=True)
     median = {name: median_low(own[name] for own in fits if name in own) for name in fits[0]}
     print(json.dumps({"market": median}), flush=True)
+
+
+def in_sample(studies: list[Study]) -> None:
+    runner, rules = studies[0].runner, studies[0].edition.market
     for study in studies:
         for use in {False, not coupled_prices(study.dataset.series).empty}:
-            shipped = rules.model_copy(update=median | {"use_neighbours_prices": use})
+            shipped = rules.model_copy(update={"use_neighbours_prices": use})
             errors = score(runner, histories([study]), shipped)
             print(json.dumps({"in_sample": study.dataset.name, "neighbours": use, **errors}))
 
 
 if __name__ == "__main__":
-    main([Path(argument) for argument in sys.argv[1:]])
+    given = [load_study(Edition(dataset=Path(folder))) for folder in sys.argv[1:]]
+    left_out(given)
+    in_sample(given)
