@@ -19,9 +19,9 @@ class Measure(NamedTuple):
     scale: float = 1.0
 
     def show(self, value: float) -> str:
-        """Two decimals, or up to four where those would hide it."""
+        """Two decimals, or up to four where those would hide it; less still is a plain 0."""
         size = abs(value / self.scale)
-        digits = next((n for n in (2, 3, 4) if round(size, n)), 2)
+        digits = next((n for n in (2, 3, 4) if round(size, n)), 0)
         return say.quantity(value / self.scale, self.unit, digits)
 
 

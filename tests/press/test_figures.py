@@ -12,6 +12,7 @@ import pytest
 from scarcity_monitor.figures import charts, drawing, say, theme
 from scarcity_monitor.figures.adequacy import lole
 from scarcity_monitor.figures.exhibits import Column, Figure, Table, provenance
+from scarcity_monitor.figures.sweep import Measure
 from scarcity_monitor.tidy import csv_text
 
 STATED = {"headline": "A finding", "source": "series.csv", "provenance": "observed"}
@@ -53,6 +54,11 @@ def test_an_inline_expression_must_give_text_or_a_number():
 def test_a_small_risk_is_not_shown_as_none():
     shown = [str(lole(hours)).replace("\xa0", " ") for hours in (0.002, 0.25, 3.04)]
     assert shown == ["under 0.01 hours", "0.25 hours", "3.0 hours"]
+
+
+def test_the_ends_of_a_range_show_the_digits_that_they_need():
+    shown = [str(Measure("Risk", "h").show(hours)) for hours in (1e-7, 0.002, 1.5)]
+    assert shown == ["0\xa0h", "0.002\xa0h", "1.50\xa0h"]
 
 
 def test_synthetic_data_is_never_called_observed(study):
